@@ -1,0 +1,16 @@
+"""Where Freshhub keeps things on the user's machine."""
+
+import os
+from pathlib import Path
+
+import platformdirs
+
+
+def data_folder() -> Path:
+    """Downloaded data sets."""
+    return Path(os.environ.get("FRESHHUB_DATA") or platformdirs.user_data_dir("freshhub", appauthor=False))
+
+
+def cache_folder() -> Path:
+    """Proven results. Safe to delete."""
+    return Path(os.environ.get("FRESHHUB_CACHE") or platformdirs.user_cache_dir("freshhub", appauthor=False))

@@ -1,0 +1,109 @@
+"""The answer to a solve."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from freshhub.design import Allocation, Design, price
+from freshhub.problem import Problem
+from freshhub.settings import Settings
+
+PROVEN_GAP = 1e-6
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a solver claims, small enough to send and store.
+
+    No design earns more than `bound`: it is −∞ if none exists and +∞ if nothing is known.
+    """
+
+    hub_of: Allocation | None
+    bound: float
+    seconds: float = 0.0
+    message: str = ""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The best design found, priced without the solver, and how far from the optimum it can be.
+
+    Without a design the figures are `None`, `hubs` is empty and `message` says why.
+    """
+
+    problem: Problem
+    outcome: Outcome
+    design: Design | None
+
+    @classmethod
+    def of(cls, problem: Problem, outcome: Outcome) -> "Result":
+        design = None if outcome.hub_of is None else price(problem, outcome.hub_of)
+        if design is not None and not design.feasible:
+            raise RuntimeError("The solver returned a design that breaks a rule.")
+        return cls(problem, outcome, design)
+
+    def __repr__(self) -> str:
+        return f"<Result {self.status}, hubs {self.hubs}, profit {self.profit}>"
+
+    @property
+    def status(self) -> Status:
+        if self.design is None:
+            return "infeasible" if self.outcome.bound == -math.inf else "unknown"
+        return "optimal" if self.gap is not None and self.gap <= PROVEN_GAP else "feasible"
+
+    @property
+    def proven(self) -> bool:
+        """Whether more time could not change the answer."""
+        return self.status in ("optimal", "infeasible")
+
+    @property
+    def bound(self) -> float | None:
+        if not math.isfinite(self.outcome.bound):
+            return None
+        return self.outcome.bound if self.design is None else max(self.outcome.bound, self.design.profit)
+
+    @property
+    def gap(self) -> float | None:
+        """(bound − profit) over the larger of |profit| and the design's costs."""
+        if self.design is None or self.bound is None:
+            return None
+        distance = self.bound - self.design.profit
+        return distance / (self.design.scale or distance or 1.0)
+
+    @property
+    def profit(self) -> float | None:
+        return self.design.profit if self.design else None
+
+    @property
+    def nominal_profit(self) -> float | None:
+        return self.design.nominal_profit if self.design else None
+
+    @property
+    def hubs(self) -> tuple[str, ...]:
+        return self.design.hubs if self.design else ()
+
+    @property
+    def allocation(self) -> dict[str, str]:
+        return self.design.allocation if self.design else {}
+
+    @property
+    def settings(self) -> Settings:
+        return self.problem.settings
+
+    @property
+    def seconds(self) -> float:
+        return self.outcome.seconds
+
+    @property
+    def message(self) -> str:
+        if self.status == "unknown":
+            return "The search stopped before it found a network that fits. Allow it more time."
+        return self.outcome.message
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `freshhub solve --json` prints."""
+        figures = ("status", "profit", "nominal_profit", "bound", "gap", "allocation", "seconds")
+        answer = {name: getattr(self, name) for name in figures} | {"hubs": list(self.hubs)}
+        return answer if self.design else answer | {"message": self.message}

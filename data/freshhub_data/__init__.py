@@ -1,0 +1,1 @@
+"""Built-in networks and map outlines. `SOURCES.md` says where each comes from."""

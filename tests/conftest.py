@@ -1,0 +1,33 @@
+import os
+from pathlib import Path
+
+import pytest
+
+SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_folders(tmp_path_factory):
+    """Keep every test away from the user's own data and cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("FRESHHUB_DATA", str(tmp_path_factory.mktemp("data")))
+        patch.setenv("FRESHHUB_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture
+def shared_data(monkeypatch):
+    """The public data sets, which are read and never written."""
+    if not SHARED_DATA.is_dir():
+        pytest.skip("the public data sets are not in ../shared/data")
+    monkeypatch.setenv("FRESHHUB_DATA", str(SHARED_DATA))
+    return SHARED_DATA
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome = "failed"
+        report.longrepr = f"A skip fails in CI: {report.longrepr}"
+    return report
