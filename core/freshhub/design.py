@@ -32,14 +32,14 @@ class Lanes:
 class Design:
     """A hub for every place, priced under one setting. Sums are at mean demand, except `profit`.
 
-    revenue: the value of the produce as it leaves, before `spoilage`.
+    revenue: the value of the produce as it leaves. `sales` is what is left of it on arrival.
     swing: s_m, the profit that one full move of each source adds.
     """
 
     problem: Problem
     hub_of: Allocation
     revenue: float
-    spoilage: float
+    sales: float
     collection: float
     transfer: float
     distribution: float
@@ -50,12 +50,16 @@ class Design:
         return f"<Design with hubs {self.hubs} and profit {self.profit:.2f}>"
 
     @property
+    def spoilage(self) -> float:
+        return self.revenue - self.sales
+
+    @property
     def costs(self) -> float:
         return self.collection + self.transfer + self.distribution + self.fixed
 
     @property
     def nominal_profit(self) -> float:
-        return self.revenue - self.spoilage - self.costs
+        return self.sales - self.costs
 
     @cached_property
     def worst_move(self) -> Floats:
@@ -87,7 +91,8 @@ class Design:
     @cached_property
     def loads(self) -> Floats:
         """Mean load, in the order of `hubs`."""
-        return np.bincount(self.hub_of, self.problem.network.flow.sum(axis=1))[self.hub_nodes]
+        sent = self.problem.network.flow.sum(axis=1)
+        return np.bincount(self.hub_of, sent)[self.hub_nodes].astype(float)
 
     @cached_property
     def protected_loads(self) -> Floats:
@@ -134,9 +139,7 @@ def _lanes(problem: Problem, hub_of: Ints) -> Lanes:
     time = first + second + third
     freshness = np.exp(np.log1p(-problem.theta) * time)
     first, second, third = _legs(network.distance, hub_of)
-    cost = (
-        network.collection_cost * first + network.transfer_cost * second + network.distribution_cost * third
-    )
+    cost = network.collection_cost * first + network.transfer_cost * second + network.distribution_cost * third
     return Lanes(time, freshness, cost, problem.prices[:, None] * freshness - cost)
 
 
@@ -153,7 +156,7 @@ def price(problem: Problem, allocation: Iterable[int]) -> Design:
         problem,
         tuple(hub_of.tolist()),
         revenue=float(value.sum()),
-        spoilage=float((value * (1 - lanes.freshness)).sum()),
+        sales=float((value * lanes.freshness).sum()),
         collection=collection,
         transfer=transfer,
         distribution=distribution,

@@ -49,6 +49,7 @@ class Network:
     capacity: infinite where there is no limit.
     exposure: indexed [source, origin, destination].
     detour: set when `distance` was computed from the coordinates, to the factor it was multiplied by.
+    speed: set when `time` was computed from `distance`, to the number it was divided by.
     laid_out: the coordinates were computed from the distances.
     flows_estimated: the flows are a gravity estimate.
     notices: what the reader did that the user should know of.
@@ -75,6 +76,7 @@ class Network:
     ranges: Ranges = field(default_factory=Ranges)
     description: str = ""
     detour: float | None = None
+    speed: float | None = None
     laid_out: bool = False
     flows_estimated: bool = False
     notices: tuple[str, ...] = ()

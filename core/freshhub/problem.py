@@ -66,7 +66,8 @@ class Problem:
     @cached_property
     def settings(self) -> Settings:
         values = {field.name: getattr(self, field.name) for field in fields(Settings)}
-        return Settings(**values | {"hubs": self.hubs or "free"})
+        values["hubs"] = self.hubs or "free"
+        return Settings(**values)
 
     def change(self, **changes: Any) -> "Problem":
         """The same network under settings that differ in the named fields."""

@@ -1,0 +1,60 @@
+"""The best design so far and the best bound, shared by all steps of a solve."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from freshhub.design import Design, price
+from freshhub.problem import Problem
+from freshhub.result import Outcome
+from freshhub.solver.watch import Stopped, Watch
+
+# Designs that would gain less than this share of the gap's scale are not looked for.
+PRECISION = 1e-8
+
+
+class Incumbent:
+    """Bounds are on cost, which is minus the profit. With `any_design`, the first one ends the search."""
+
+    def __init__(self, problem: Problem, watch: Watch, any_design: bool = False) -> None:
+        self.problem = problem
+        self.watch = watch
+        self.design: Design | None = None
+        self.bound = -math.inf
+        self.move = np.zeros(len(problem.b))
+        self.scale = _dearest(problem)
+        # Only a design below the cutoff is of interest. At first, that is any design at all.
+        self.cutoff = 2 * self.scale + 1
+        self._any_design = any_design
+
+    def offer(self, allocation: Iterable[int]) -> Design:
+        """Price a design with the solver-free evaluator, and keep it if it is feasible and the best."""
+        design = price(self.problem, allocation)
+        if (self.design is None or design.profit > self.design.profit) and design.feasible:
+            self.design, self.move, self.scale = design, design.worst_move, design.scale or self.scale
+            self.cutoff = min(self.cutoff, -design.profit - PRECISION * design.scale)
+            self.watch.report(self.outcome())
+            if self._any_design:
+                raise Stopped
+        elif self.design is None:
+            self.move, self.scale = design.worst_move, design.scale or self.scale
+        return design
+
+    def prove(self, bound: float) -> None:
+        """Record that no design below the cutoff costs less than `bound`."""
+        if bound > self.bound:
+            self.bound = bound
+            self.watch.report(self.outcome())
+
+    def outcome(self) -> Outcome:
+        if self.design is None:
+            return Outcome(None, -math.inf if self.bound >= self.cutoff else -self.bound, self.watch.elapsed)
+        return Outcome(self.design.hub_of, -min(self.bound, self.cutoff), self.watch.elapsed)
+
+
+def _dearest(problem: Problem) -> float:
+    """No design costs more than this, whatever demand does."""
+    network = problem.network
+    most = float((network.flow + problem.deviations()).sum())
+    return most * sum(network.rates) * float(network.distance.max()) + float(network.fixed_cost.sum())

@@ -1,0 +1,41 @@
+"""The options (node, hub) that are still allowed, as one Boolean matrix.
+
+A site may open if `allowed[k, k]`, and must open if that is its only option. Pins, branching
+and every reduction are expressed by clearing entries.
+"""
+
+import numpy as np
+
+from freshhub.arrays import Bools
+from freshhub.problem import Problem
+
+
+def starting_options(problem: Problem) -> Bools:
+    allowed = np.tile(problem.may_open, (problem.network.size, 1))
+    return opened(allowed, problem.must_open)
+
+
+def opened(allowed: Bools, sites: Bools) -> Bools:
+    """The options left when these sites must be hubs."""
+    return allowed & (~sites[:, None] | np.eye(len(allowed), dtype=bool))
+
+
+def forced_hubs(allowed: Bools) -> Bools:
+    """Sites that are some node's only option."""
+    return np.asarray(allowed[allowed.sum(axis=1) == 1].any(axis=0))
+
+
+def settled(allowed: Bools, count: int | None) -> Bools | None:
+    """The options after following every consequence, or `None` if no design is left."""
+    while True:
+        sites, forced = allowed.diagonal(), forced_hubs(allowed)
+        if not allowed.any(axis=1).all() or (count and not forced.sum() <= count <= sites.sum()):
+            return None
+        if count == forced.sum():
+            sites = sites & forced
+        elif count == sites.sum():
+            forced = forced | sites
+        narrowed = opened(allowed & sites, forced)
+        if np.array_equal(narrowed, allowed):
+            return allowed
+        allowed = narrowed

@@ -1,0 +1,96 @@
+"""Run a method on a problem, under a time limit, and turn what it finds into a result."""
+
+import contextlib
+import functools
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from numbers import Real
+from typing import Literal
+
+import numpy as np
+
+from freshhub.design import Allocation
+from freshhub.errors import InputError
+from freshhub.network import Network
+from freshhub.problem import Problem
+from freshhub.result import Outcome, Result
+from freshhub.settings import Settings
+from freshhub.solver.diagnosis import explain
+from freshhub.solver.direct import solve_direct
+from freshhub.solver.fast import solve_fast
+from freshhub.solver.incumbent import Incumbent
+from freshhub.solver.watch import Stopped, Watch
+
+Method = Literal["fast", "direct"]
+_METHODS = {"fast": solve_fast, "direct": solve_direct}
+
+
+def solve(
+    network: Network,
+    settings: Settings | None = None,
+    *,
+    method: Method = "fast",
+    time_limit: float | None = None,
+    progress: Callable[[Result], None] | None = None,
+) -> Result:
+    """Find the network with the highest worst-case profit, and prove it.
+
+    After `time_limit` seconds the best design so far is returned with its gap. `progress` is called
+    whenever the design or the bound improves. Raises `InputError` if the settings do not suit the network.
+    """
+    problem = Problem.of(network, settings)
+    report = (lambda outcome: progress(Result.of(problem, outcome))) if progress else None
+    return Result.of(problem, run(problem, method=method, time_limit=time_limit, report=report))
+
+
+def run(
+    problem: Problem,
+    *,
+    method: Method = "fast",
+    time_limit: float | None = None,
+    starts: Iterable[Allocation] = (),
+    report: Callable[[Outcome], None] | None = None,
+    cancelled: Callable[[], bool] | None = None,
+) -> Outcome:
+    """`starts` are known designs to begin from; any that do not suit the problem are passed over."""
+    if method not in _METHODS:
+        raise InputError(f"The method is {method!r}. Give 'fast' or 'direct'.")
+    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit > 0):
+        raise InputError(f"The time limit is {time_limit!r}. Give a number of seconds above 0.")
+    if method == "fast":
+        load_kernels()
+    incumbent = Incumbent(problem, Watch(time_limit, report, cancelled))
+    for start in starts:
+        incumbent.offer(start)
+    with contextlib.suppress(Stopped):
+        _METHODS[method](incumbent)
+    outcome = incumbent.outcome()
+    if outcome.bound == -math.inf:
+        with incumbent.watch.paused():
+            load_kernels()
+        return replace(outcome, message=explain(problem, incumbent.watch), seconds=incumbent.watch.elapsed)
+    return outcome
+
+
+@functools.cache
+def load_kernels() -> None:
+    """Compile every kernel, or load it from disk, by solving a small problem that needs them all."""
+    random, n = np.random.default_rng(0), 8
+    distance = random.uniform(1, 9, (n, n)) * (1 - np.eye(n))
+    network = Network(
+        title="Warm-up",
+        names=tuple("ABCDEFGH"),
+        coordinates=np.zeros((n, 2)),
+        geographic=False,
+        price=np.zeros(n),
+        fixed_cost=np.zeros(n),
+        capacity=np.full(n, 3.3 * n),
+        candidate=np.ones(n, dtype=bool),
+        flow=np.ones((n, n)),
+        distance=distance,
+        time=distance,
+        sources=("All",),
+        exposure=np.ones((1, n, n)),
+    )
+    solve_fast(Incumbent(Problem.of(network, Settings(hubs=3, gamma=1)), Watch()))

@@ -1,0 +1,63 @@
+"""Figures and lists as people read them. Everything here is plain text."""
+
+import math
+from collections.abc import Sequence
+
+from freshhub.network import Units
+
+
+def number(value: float, digits: int = 3) -> str:
+    """At least `digits` significant digits, thousands separators, no exponent and a true minus sign."""
+    places = 0 if value == 0 else min(max(digits - 1 - math.floor(math.log10(abs(value))), 0), 12)
+    text = f"{abs(value):,.{places}f}"
+    text = text.rstrip("0").rstrip(".") if places else text
+    return f"−{text}" if value < 0 and text != "0" else text
+
+
+def short(value: float, digits: int = 4) -> str:
+    """Like `number`, with millions and billions abbreviated."""
+    for size, suffix in ((1e12, "tn"), (1e9, "bn"), (1e6, "m")):
+        if abs(value) >= size:
+            return number(value / size, digits) + suffix
+    return number(value)
+
+
+def is_symbol(currency: str) -> bool:
+    """Whether a currency goes before the figure, as "A$" does, and not after it, as "rand" does."""
+    return bool(currency) and len(currency) <= 3 and not currency[-1].isalnum()
+
+
+def money(value: float, units: Units, exact: bool = False) -> str:
+    figure = number(value) if exact else short(value)
+    if is_symbol(units.currency):
+        return f"−{units.currency}{figure[1:]}" if figure.startswith("−") else units.currency + figure
+    return f"{figure} {units.currency}".strip()
+
+
+def money_unit(units: Units) -> str:
+    """For an axis or a column: "A$ a year"."""
+    return f"{units.currency} {units.period}".strip()
+
+
+def amount(value: float, units: Units) -> str:
+    return f"{number(value)} {units.flow}"
+
+
+def percent(share: float) -> str:
+    """Never rounds a possibility to 0% or a near-certainty to 100%."""
+    if 0 < share < 1e-4:
+        return "under 0.01%"
+    if 0.995 <= share < 1:
+        return f"{math.floor(share * 1000) / 10}%"
+    return f"{number(100 * share, 2)}%"
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    """ "A, B and C"."""
+    if len(names) > most:
+        return f"{', '.join(names[: most - 1])} and {len(names) - most + 1} more"
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
