@@ -1,0 +1,52 @@
+"""A user's own network: a table with each place's hub."""
+
+import json
+
+from freshhub.errors import InputError
+from freshhub.io.reader.encoding import decode_all
+from freshhub.io.reader.files import InputFile
+from freshhub.io.reader.findings import Findings
+from freshhub.io.reader.headers import ALLOCATION_FIELDS
+from freshhub.io.reader.names import Names
+from freshhub.io.reader.sheet import is_total
+from freshhub.io.reader.sources import sheets_of
+from freshhub.io.reader.table import Table, header_of
+from freshhub.network import Network
+
+
+def read_allocation(file: InputFile, network: Network, choices: dict[str, str] | None = None) -> dict[str, str]:
+    """From a table with the columns place and hub, a results workbook, or the output of `solve --json`."""
+    findings = Findings(choices)
+    if file.suffix == ".json":
+        return _from_json(file, decode_all([file], findings)[0])
+    sheets = [sheet for sheet in sheets_of([file], findings) if len(header_of(sheet, ALLOCATION_FIELDS)[1]) == 2]
+    if not sheets:
+        raise InputError(f"{file.name} has no table with the columns 'place' and 'hub'. Give a row for each place.")
+    sheet = next((sheet for sheet in sheets if sheet.name.casefold() == "allocation"), sheets[0])
+    table = Table.of(sheet, ALLOCATION_FIELDS, ("place", "hub"), findings)
+    names, allocation = Names(network.names), dict[str, str]()
+    for row in table.body if table else ():
+        assert table is not None
+        place, hub = (names.find(table.cell(row, field)) for field in ("place", "hub"))
+        if place is None and is_total(table.cell(row, "place")):
+            continue
+        for field, found in (("place", place), ("hub", hub)):
+            if found is None:
+                names.report(table.cell(row, field), table.place(row, field), sheet.label, findings)
+        if place is None or hub is None:
+            continue
+        if allocation.setdefault(network.names[place], network.names[hub]) != network.names[hub]:
+            findings.problem(f"{sheet.place(row)}: '{network.names[place]}' already has a hub. Keep one of its rows.")
+    findings.stop_for_anything()
+    return allocation
+
+
+def _from_json(file: InputFile, text: str) -> dict[str, str]:
+    try:
+        document = json.loads(text)
+        allocation = document["allocation"] if isinstance(document.get("allocation"), dict) else document
+        return {place: str(hub) for place, hub in allocation.items()}
+    except (ValueError, AttributeError) as error:
+        raise InputError(
+            f'{file.name} is not a JSON object of places and hubs. Write it as {{"A": "B", …}}.'
+        ) from error

@@ -1,0 +1,90 @@
+"""Turn bytes into text, whichever way they were saved."""
+
+import codecs
+import re
+from collections.abc import Sequence
+
+import charset_normalizer
+
+from freshhub.io.reader import gazetteer
+from freshhub.io.reader.files import InputFile
+from freshhub.io.reader.findings import Findings
+from freshhub.words import listed
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LEGACY = (
+    *("cp1252", "cp1250", "mac_roman", "cp850", "cp1251", "cp1254", "cp1253", "cp1257", "iso8859_2"),
+    *("cp932", "gb18030", "cp950", "cp949", "cp1255", "cp1256", "cp874"),
+)
+
+
+def decode_all(files: Sequence[InputFile], findings: Findings) -> list[str]:
+    """Files in a legacy code page are judged together, so that a name reads the same in all of them."""
+    texts = [_unicode(file.content) for file in files]
+    legacy = [file for file, text in zip(files, texts, strict=True) if text is None]
+    page = _code_page(legacy, findings) if legacy else "utf-8"
+    return [
+        (file.content.decode(page, "replace") if text is None else text).replace("\ufeff", "").rstrip("\x1a\0")
+        for file, text in zip(files, texts, strict=True)
+    ]
+
+
+def _unicode(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return content.decode(encoding, "replace")
+    even, odd = content[:400:2].count(0), content[1:400:2].count(0)
+    if abs(even - odd) > len(content[:400]) / 8:
+        return content.decode("utf-16-be" if even > odd else "utf-16-le", "replace")
+    try:
+        return content.decode("utf-8")
+    except UnicodeDecodeError:
+        return content.decode("latin-1") if b"\0" in content else None  # Not text: the caller says so.
+
+
+def _code_page(files: Sequence[InputFile], findings: Findings) -> str:
+    content = b"\n".join(file.content for file in files)
+    sample = b"\n".join([line for line in content.splitlines() if not line.isascii()][:500])
+    words: dict[str, set[str]] = {}
+    for page in _LEGACY:
+        try:
+            cells = re.split(r"[\s,;|\"'()/.\d-]+", sample.decode(page))
+        except UnicodeDecodeError:
+            continue
+        words[page] = {word for word in cells if not word.isascii()}
+
+    names = listed([file.name for file in files])
+    if "encoding" in findings.choices:
+        return findings.ask("encoding", f"Which code page was {names} saved in?", list(words)) or "cp1252"
+    page = _likeliest(words, sample)
+    findings.notice(
+        f"{names}: not saved as Unicode, and read as code page {page}, which gives "
+        f"'{min(words[page], default='')}'. If that looks wrong, save the file as CSV UTF-8."
+    )
+    return page
+
+
+def _likeliest(words: dict[str, set[str]], sample: bytes) -> str:
+    """Short files defeat statistical detection, so real place names have the first say."""
+    known = gazetteer.accented_words()
+    hits = {page: sum(word.lower() in known and len(word) > 1 for word in found) for page, found in words.items()}
+    best = [page for page in words if hits[page] == max(hits.values())]
+    if hits[best[0]]:
+        return best[0]
+    for page in best[:4]:
+        if all(map(_looks_western, words[page])):
+            return page
+    guess = charset_normalizer.from_bytes(sample, cp_isolation=best).best()
+    return guess.encoding if guess and guess.encoding in words else best[0]
+
+
+def _looks_western(word: str) -> bool:
+    letters = re.sub("[€£¥°’‘“”–—]", "", word)
+    foreign = sum(not letter.isascii() for letter in letters)
+    usual_case = letters.isupper() or letters[1:] == letters[1:].lower()
+    return not foreign or (letters.isalpha() and usual_case and foreign <= max(len(letters) / 2, 1))

@@ -1,0 +1,57 @@
+"""What a reading turns up: problems, notices, and questions for the user."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from freshhub.errors import AmbiguousInput, InputError, Question
+
+_MOST_OF_A_KIND = 12
+
+
+class Findings:
+    """Collects everything, so that the user hears of all problems at once. `choices` are earlier answers."""
+
+    def __init__(self, choices: Mapping[str, str] | None = None) -> None:
+        self.choices = dict(choices or {})
+        self.notices: list[str] = []
+        self._problems: list[str] = []
+        self._kinds: Counter[str] = Counter()
+        self._questions: dict[str, Question] = {}
+
+    def problem(self, text: str, kind: str = "") -> None:
+        """Problems of one `kind`, such as "unknown places in flows.csv", are cut short after a dozen."""
+        self._kinds[kind] += 1
+        if not kind or self._kinds[kind] <= _MOST_OF_A_KIND:
+            self._problems.append(text)
+
+    def has_enough_of(self, kind: str) -> bool:
+        return self._kinds[kind] >= _MOST_OF_A_KIND
+
+    def notice(self, text: str) -> None:
+        if text not in self.notices:
+            self.notices.append(text)
+
+    def ask(self, key: str, prompt: str, options: Sequence[str] = ()) -> str | None:
+        """The user's answer, or `None` while the question is open."""
+        answer = self.choices.get(key)
+        if answer is not None and not options:
+            return answer
+        for option in options:
+            if answer is not None and option.casefold() == answer.strip().casefold():
+                return option
+        self._questions.setdefault(key, Question(key, prompt, tuple(options)))
+        return None
+
+    def stop_for_questions(self) -> None:
+        if self._questions:
+            raise AmbiguousInput(*self._questions.values())
+
+    def stop_for_anything(self) -> None:
+        self.stop_for_questions()
+        if self._problems:
+            more = [
+                f"… and {count - _MOST_OF_A_KIND:,} more {kind}."
+                for kind, count in self._kinds.items()
+                if kind and count > _MOST_OF_A_KIND
+            ]
+            raise InputError(*dict.fromkeys(self._problems), *more)

@@ -1,0 +1,28 @@
+"""Any network as an Excel workbook to fill in."""
+
+from freshhub.io.spreadsheet import workbook
+from freshhub.io.tables import to_tables
+from freshhub.network import Network
+
+_NOTES = [
+    ["Sheet", "How to fill it in"],
+    ["", "Replace the figures with your own, then upload this workbook on Freshhub's Data page."],
+    ["nodes", "One row for each place: its name, and lat and lon in degrees (or x and y on a plane)."],
+    ["", "Leave lat and lon blank to have towns looked up by name."],
+    ["", "price: value of one unit that leaves the place. With no prices, the cheapest network is found."],
+    ["", "fixed_cost: cost of running a hub here, for the same period as the flows."],
+    ["", "capacity: most that a hub here can collect. Blank means no limit."],
+    ["", "candidate: yes if the place may be a hub."],
+    ["flows", "Mean amount on each lane: a list, or a matrix with origins down and destinations across."],
+    ["", "With no flows, add a column 'volume' to the nodes, and the flows are estimated."],
+    ["distances", "Optional. If empty, straight lines times the setting 'detour' are used."],
+    ["times", "Optional. Transit times, which drive spoilage. If empty, distance over the setting 'speed' is used."],
+    ["exposures", "Optional. How strongly each source of uncertainty moves each lane, from 0 to 1."],
+    ["", "A blank origin or destination means all. If empty, four sources move every lane equally."],
+    ["settings", "Cost rates, units, and where the sliders start and end. A blank value takes the default."],
+]
+
+
+def template(network: Network) -> bytes:
+    """Reading it back gives exactly this network."""
+    return workbook({"notes": _NOTES, **to_tables(network)})
