@@ -36,26 +36,26 @@ _ILLUSTRATIVE = "Illustrative: the places are real, and all tonnes, prices, cost
 
 AUSTRALIA = Recipe(
     places="""
-        Sydney      AU east   14  53  1500  15    200
-        Melbourne   AU south  38  51  1300  13    200
-        Brisbane    AU east   12  27  1400  11    200
-        Perth       AU west   20  23  1400  9     100
-        Adelaide    AU south  30  14  1300  7     120
-        Darwin      AU north   8   2  2400  5      50
-        Townsville  AU north  12   4  1500  5     120
-        Mareeba     AU north  40   1  2200  4      90
-        Innisfail   AU north  72   0  1300  5     140
-        Bowen       AU north  42   0  1700  4     100
-        Bundaberg   AU east   48   1  1800  5     100
-        Gatton      AU east   44   0  1100  5     120
-        Griffith    AU south  36   0  1100  4     100
-        Mildura     AU south  46   1  2000  5     120
-        Shepparton  AU south  50   1  1400  5     120
-        Devonport   AU south  26   3  1000  4      50
-        Carnarvon   AU west   16   0  1800  3      40
-        Manjimup    AU west   22   0  2100  3      60
-        Kununurra   AU north  10   0  1300  3      30
-        Katherine   AU north  14   0  2300  3      50
+        Sydney      AU east   14  53  1500  21  310
+        Melbourne   AU south  38  51  1300  21  350
+        Brisbane    AU east   12  27  1400  18  310
+        Perth       AU west   20  23  1400  14  150
+        Adelaide    AU south  30  14  1300  11  140
+        Darwin      AU north   8   2  2400  10   90
+        Townsville  AU north  12   4  1500  12  290
+        Mareeba     AU north  40   1  2200  12  140
+        Innisfail   AU north  72   0  1300  15  220
+        Bowen       AU north  42   0  1700  13  240
+        Bundaberg   AU east   48   1  1800  12  190
+        Gatton      AU east   44   0  1100  12  270
+        Griffith    AU south  36   0  1100  12  230
+        Mildura     AU south  46   1  2000  15  240
+        Shepparton  AU south  50   1  1400  12  300
+        Devonport   AU south  26   3  1000   8  100
+        Carnarvon   AU west   16   0  1800  10   70
+        Manjimup    AU west   22   0  2100   9   80
+        Kununurra   AU north  10   0  1300   8   60
+        Katherine   AU north  14   0  2300   9  100
     """,
     sources={
         "Northern wet season": (0.7, "origin", "north"),
@@ -67,7 +67,7 @@ AUSTRALIA = Recipe(
         "title": "Australia",
         "description": _ILLUSTRATIVE,
         "currency": "A$",
-        **{"collection_cost": 0.24, "transfer_cost": 0.09, "distribution_cost": 0.16, "detour": 1.25, "speed": 70},
+        **{"collection_cost": 0.2, "transfer_cost": 0.08, "distribution_cost": 0.14, "detour": 1.25, "speed": 70},
         **{"theta": 0.002, "omega": 1, "gamma": 5, "b": 0.5, "hubs": "free", "capacitated": "yes"},
         **{"theta_max": 0.01, "omega_max": 2, "gamma_max": 40},
     },
@@ -75,56 +75,56 @@ AUSTRALIA = Recipe(
 
 EUROPE = Recipe(
     places="""
-        Almería      ES iberia  150  1 1200  6 320
-        Murcia       ES iberia  120  2 1000  6 380
-        Valencia     ES iberia  110  4  900  7 340
-        Huelva       ES iberia   40  0 2800  4 120
-        Sevilla      ES iberia   36  3  900  5 180
-        Lleida       ES iberia   55  0 1200  4 200
-        Madrid       ES iberia    4 13 1000  9 300
-        Barcelona    ES iberia    8 11 1100 10 320
+        Almería      ES iberia  150  1 1200 16 380
+        Murcia       ES iberia  120  2 1000 16 460
+        Valencia     ES iberia  110  4  900 18 410
+        Huelva       ES iberia   40  0 2800 12 140
+        Sevilla      ES iberia   36  3  900 14 220
+        Lleida       ES iberia   55  0 1200 12 240
+        Madrid       ES iberia    4 13 1000 22 360
+        Barcelona    ES iberia    8 11 1100 24 380
         Bilbao       ES iberia    2  3 1100  0   0
-        Lisbon       PT iberia   20  6 1100  6 140
+        Lisbon       PT iberia   20  6 1100 16 170
         Porto        PT iberia    8  4 1200  0   0
-        Perpignan    FR west     26  1 1400  5 300
-        Avignon      FR west     40  1 1500  5 200
-        Agen         FR west     28  1 1500  4 120
-        Nantes       FR west     26  3 1300  5 140
+        Perpignan    FR west     26  1 1400 14 360
+        Avignon      FR west     40  1 1500 14 240
+        Agen         FR west     28  1 1500 12 140
+        Nantes       FR west     26  3 1300 14 170
         Brest        FR west     30  1 1200  0   0
-        Paris        FR west      6 24 1300 13 360
-        Lyon         FR west     10  6 1300  8 280
+        Paris        FR west      6 24 1300 30 430
+        Lyon         FR west     10  6 1300 20 340
         Marseille    FR west      6  5 1300  0   0
-        Rotterdam    NL north    95  9 1400 11 420
-        Venlo        NL north    36  2 1400  7 300
-        Brussels     BE north    30  7 1400  9 240
-        Köln         DE north    14 18 1200 10 300
-        Hamburg      DE north    24  9 1000  9 220
-        Berlin       DE north     6 11 1100  9 220
-        Mannheim     DE north    30 11 1100  8 280
-        Munich       DE north     8 10 1200 11 260
-        Leipzig      DE north     6  4 1100  6 200
-        Copenhagen   DK north     6  6 1500 10 120
+        Rotterdam    NL north    95  9 1400 26 500
+        Venlo        NL north    36  2 1400 18 360
+        Brussels     BE north    30  7 1400 22 290
+        Köln         DE north    14 18 1200 24 360
+        Hamburg      DE north    24  9 1000 22 260
+        Berlin       DE north     6 11 1100 22 260
+        Mannheim     DE north    30 11 1100 20 340
+        Munich       DE north     8 10 1200 26 310
+        Leipzig      DE north     6  4 1100 16 240
+        Copenhagen   DK north     6  6 1500 24 140
         Zürich       CH north     4  6 1700  0   0
-        Vienna       AT east     10  7 1200  8 200
-        Prague       CZ east      6  6  900  6 180
-        Warsaw       PL east     70  8  600  5 240
-        Poznań       PL east     26  3  800  4 160
+        Vienna       AT east     10  7 1200 20 240
+        Prague       CZ east      6  6  900 16 220
+        Warsaw       PL east     70  8  600 14 290
+        Poznań       PL east     26  3  800 12 190
         Kraków       PL east     16  6  800  0   0
-        Budapest     HU east     22  6  900  5 180
-        Zagreb       HR east      8  3  900  4 120
-        Belgrade     RS east     26  4  900  4 140
-        Bucharest    RO east     18  6  800  4 120
-        Plovdiv      BG east     18  3  800  3 100
-        Thessaloníki GR south    48  3 1100  4 160
-        Athens       GR south    16  7 1100  6 100
-        Milan        IT south     8 14 1300 11 280
-        Verona       IT south    44  3 1200  6 280
+        Budapest     HU east     22  6  900 14 220
+        Zagreb       HR east      8  3  900 12 140
+        Belgrade     RS east     26  4  900 12 170
+        Bucharest    RO east     18  6  800 12 140
+        Plovdiv      BG east     18  3  800 10 120
+        Thessaloníki GR south    48  3 1100 12 190
+        Athens       GR south    16  7 1100 16 120
+        Milan        IT south     8 14 1300 26 340
+        Verona       IT south    44  3 1200 16 340
         Bolzano      IT south    56  1 1000  0   0
-        Bologna      IT south    52  3 1200  7 280
-        Rome         IT south    28 10 1200  8 200
-        Naples       IT south    46  7 1300  6 220
-        Bari         IT south    62  3 1300  5 200
-        Catania      IT south    74  3 1200  5 160
+        Bologna      IT south    52  3 1200 18 340
+        Rome         IT south    28 10 1200 20 240
+        Naples       IT south    46  7 1300 16 260
+        Bari         IT south    62  3 1300 14 240
+        Catania      IT south    74  3 1200 14 190
     """,
     sources={
         "Iberian drought": (0.7, "origin", "iberia"),

@@ -116,9 +116,7 @@ class Network:
         return sha.hexdigest()
 
     def index(self, name: str) -> int:
-        """The position of a place. Case and padding are ignored unless they tell two places apart."""
-        if name in self.names:
-            return self.names.index(name)
+        """The position of a place. Case and padding are ignored."""
         for position, known in enumerate(self.names):
             if known.casefold() == name.strip().casefold():
                 return position
@@ -139,7 +137,7 @@ class Network:
             yield f"it has {self.size} places. Give from 1 to {MAX_NODES}."
         if not 1 <= len(self.sources) <= MAX_SOURCES:
             yield f"it has {len(self.sources)} sources of uncertainty. Give from 1 to {MAX_SOURCES}."
-        for name, count in Counter(self.names).items():
+        for name, count in Counter(name.casefold() for name in self.names).items():
             if count > 1:
                 yield f"the name '{name}' is used {count} times. Give each place its own name."
         for name, shape in self._shapes().items():

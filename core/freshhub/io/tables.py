@@ -72,7 +72,7 @@ def _nodes(network: Network) -> Rows:
 
 
 def _matrix(names: Sequence[str], values: Floats) -> Rows:
-    return [[None, *names], *([name, *row] for name, row in zip(names, values.tolist(), strict=True))]
+    return [["from \\ to", *names], *([name, *row] for name, row in zip(names, values.tolist(), strict=True))]
 
 
 def _settings(network: Network) -> Rows:

@@ -16,6 +16,7 @@ from freshhub.solver.master import LOAD, WHOLE, Cuts, Master
 
 _MOST_COEFFICIENTS = 1_000_000  # in one round of cuts; beyond it, nodes share a cut
 _WIDEST_SUPPORT = 16
+_ASCENT_STEPS = 60
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,8 @@ class Benders:
                 return branch  # Branching needs no LP, so numerical trouble costs time only.
             shares, relaxation = master.shares.copy(), master.relaxation(branch.allowed)
             self._search.round_off(shares, -shares, self._costs, tries=n if at_root else 0)
+            if self._instance.limited:  # The LP splits nodes between hubs; the knapsacks do not.
+                relaxation.ascend(incumbent.cutoff + 1e-4 * incumbent.scale, _ASCENT_STEPS)
             bound, worth, allowed = relaxation.reduce(incumbent.cutoff)
             if allowed is None:
                 return None

@@ -91,8 +91,12 @@ class Master:
         return cuts.constant + cuts.slopes @ self.shares[self.columns] - covered
 
     def relaxation(self, allowed: Bools) -> Relaxation:
-        """The cuts, weighted by their duals. The weights are repaired to cover each η exactly once."""
+        """The cuts, weighted by their duals. The weights are repaired to cover each η exactly once.
+
+        Load cuts are left out: the relaxation's own knapsacks are stronger.
+        """
         kind, weight = self.cuts.kind, np.maximum(self._duals[self._rules :], 0) + 1e-15
+        weight[kind == LOAD] = 0
         whole, part = kind == WHOLE, kind >= 0
         covered = np.bincount(kind[part], weight[part], self.groups)
         weight[whole] /= max(weight[whole].sum(), 1.0) if covered.all() else weight[whole].sum()

@@ -11,6 +11,7 @@ import numpy as np
 from freshhub.arrays import Bools, Floats, Ints
 from freshhub.solver.instance import Instance
 from freshhub.solver.kernels import lagrange
+from freshhub.solver.kernels.tables import Room
 from freshhub.solver.options import forced_hubs, settled
 
 
@@ -33,9 +34,9 @@ class Relaxation:
         left = settled(bounds < cutoff, self.instance.problem.hubs) if bound < cutoff else None
         return bound, worth, left
 
-    def _arguments(self) -> tuple[Floats, Floats, Floats, Floats, Ints, Bools, int]:
+    def _arguments(self) -> tuple[Floats, Floats, Floats, Room, Ints, Bools, int]:
         instance, allowed = self.instance, self.allowed
         cost = np.where(allowed, self.cost, np.inf).T.copy()
         sites = np.flatnonzero(allowed.diagonal()).copy()
         weights = instance.weights.T.copy()
-        return cost, self.mu, weights, instance.room.limit, sites, forced_hubs(allowed), instance.count
+        return cost, self.mu, weights, instance.room, sites, forced_hubs(allowed), instance.count

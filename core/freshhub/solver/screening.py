@@ -58,4 +58,4 @@ def screen(
 
 def _lp_is_in_reach(options: int, incumbent: Incumbent) -> bool:
     """Building the master cannot be interrupted, and a large one needs long to beat the bound from here."""
-    return options <= _LP_SIZE or incumbent.watch.remaining > options / 200
+    return options <= _LP_SIZE or incumbent.watch.remaining > (options / 4000) ** 2

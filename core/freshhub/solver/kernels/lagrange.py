@@ -1,45 +1,16 @@
 """The Lagrangian bound of an additive cost c[node, hub], with "one hub a node" priced by μ.
 
-The problem then falls apart by site. Opening site k is worth
-    worth[k] = (c[k, k] − μ[k]) + Σ_{i≠k} min(0, c[i, k] − μ[i]),
-and the bound is Σμ plus the worth of the best choice of sites. It holds for any μ.
+The problem then falls apart into a knapsack for each site, and the bound is Σμ plus the worth of the
+best choice of sites. It holds for any μ.
 """
 
 import numpy as np
 
 from freshhub.arrays import Bools, Floats, Ints
 from freshhub.solver.kernels import inner_kernel, kernel
+from freshhub.solver.kernels.knapsack import pack_fractions, pack_whole, packing_space
 from freshhub.solver.kernels.sorting import sort_by
-
-
-@inner_kernel
-def _site(
-    k: int, c: Floats, mu: Floats, weights: Floats, limit: float, items: Ints, ratio: Floats, share: Floats
-) -> tuple[float, float]:
-    """Worth of site k, and the toll per unit of load that keeps it within capacity (a fractional knapsack).
-
-    `share` receives how much of each node it serves. `c` and `weights` are the site's own columns.
-    """
-    worth, left, count, wanted = c[k] - mu[k], limit - weights[k], 0, 0.0
-    for i in range(len(mu)):
-        share[i] = 0.0
-        if c[i] < mu[i] and i != k:
-            items[count] = i
-            wanted += weights[i]
-            count += 1
-    share[k] = 1.0
-    if wanted > left:
-        for i in items[:count]:
-            ratio[i] = (c[i] - mu[i]) / weights[i] if weights[i] > 0 else -np.inf
-        sort_by(ratio, items, count)
-    for i in items[:count]:
-        if weights[i] > max(left, 0.0):
-            share[i] = max(left, 0.0) / weights[i]
-            return worth + ratio[i] * left, -ratio[i]
-        share[i] = 1.0
-        worth += c[i] - mu[i]
-        left -= weights[i]
-    return worth, 0.0
+from freshhub.solver.kernels.tables import Room
 
 
 @inner_kernel
@@ -64,7 +35,7 @@ def _choose(worth: Floats, forced: Bools, count: int, sites: Ints, chosen: Bools
 
 @kernel
 def ascend(
-    c: Floats, mu: Floats, weights: Floats, limit: Floats, sites: Ints, forced: Bools, count: int,
+    c: Floats, mu: Floats, weights: Floats, room: Room, sites: Ints, forced: Bools, count: int,
     target: float, steps: int,
 ) -> Floats:  # fmt: skip
     """Improve μ in place by the volume algorithm; return the averaged fractional design.
@@ -73,8 +44,8 @@ def ascend(
     """
     n = len(mu)
     design, served = np.zeros((n, n)), np.zeros((n, n))
-    worth, ratio, slack, size = np.zeros(n), np.zeros(n), np.zeros(n), np.zeros(n)
-    items, chosen, trial = np.zeros(n, np.int64), np.zeros(n, np.bool_), mu.copy()
+    worth, slack, size, space = np.zeros(n), np.zeros(n), np.zeros(n), packing_space(n)
+    chosen, rough, trial = np.zeros(n, np.bool_), np.zeros(n, np.bool_), mu.copy()
     for i in range(n):  # Nodes differ in size, and so must their steps.
         options, low = 0, np.inf
         for k in sites:
@@ -87,8 +58,15 @@ def ascend(
     best, pace, failures = -np.inf, 0.3, 0
     for step in range(steps):
         for k in sites:
-            worth[k] = _site(k, c[k], trial, weights[k], limit[k], items, ratio, served[k])[0]
-        bound = trial.sum() + _choose(worth, forced, count, sites, chosen)[0]
+            worth[k] = pack_fractions(k, c[k], trial, weights[k], room, space, served[k])[0]
+            rough[k] = room.limit[k] < np.inf
+        bound, settled = 0.0, False
+        while not settled:  # Only the chosen sites need their exact worth.
+            bound, settled = trial.sum() + _choose(worth, forced, count, sites, chosen)[0], True
+            for k in sites:
+                if chosen[k] and rough[k]:
+                    worth[k] = pack_whole(k, c[k], trial, weights[k], room, space, served[k])
+                    rough[k], settled = False, False
         blend = max(1 / (step + 1), 0.06)
         for i in range(n):
             slack[i] = 1.0
@@ -117,28 +95,30 @@ def ascend(
 
 @kernel
 def probe(
-    c: Floats, mu: Floats, weights: Floats, limit: Floats, sites: Ints, forced: Bools, count: int
+    c: Floats, mu: Floats, weights: Floats, room: Room, sites: Ints, forced: Bools, count: int
 ) -> tuple[float, Floats, Floats]:
     """The bound, the worth of each site, and the bound if a node is sent to a hub, indexed [hub, node]."""
     n = len(mu)
-    worth, toll, without, ratio, share = np.zeros(n), np.zeros(n), np.zeros(n), np.zeros(n), np.zeros(n)
-    items, chosen, bounds = np.zeros(n, np.int64), np.zeros(n, np.bool_), np.zeros((n, n))
+    worth, split, toll, without, share = np.zeros(n), np.zeros(n), np.zeros(n), np.zeros(n), np.zeros(n)
+    space, chosen, bounds = packing_space(n), np.zeros(n, np.bool_), np.zeros((n, n))
     for k in sites:
-        worth[k], toll[k] = _site(k, c[k], mu, weights[k], limit[k], items, ratio, share)
+        split[k], toll[k] = pack_fractions(k, c[k], mu, weights[k], room, space, share)
+        worth[k] = pack_whole(k, c[k], mu, weights[k], room, space, share)
     base = mu.sum()
     for i in range(n):
         # With i's hub given, no other site can gain from i.
         for k in sites:
-            without[k] = worth[k] - (0.0 if k == i else min(0.0, c[k, i] + toll[k] * weights[k, i] - mu[i]))
+            gain = 0.0 if k == i else min(0.0, c[k, i] + toll[k] * weights[k, i] - mu[i])
+            without[k] = max(worth[k], split[k] - gain)
         total, last_in, _ = _choose(without, forced, count, sites, chosen)
         for k in sites:
-            serving = 0.0 if k == i else c[k, i] + toll[k] * weights[k, i] - mu[i]
-            bounds[k, i] = base + total + serving + (0.0 if chosen[k] else without[k] - last_in)
+            serving = worth[k]
+            if k != i:
+                serving = max(serving, split[k] + max(0.0, c[k, i] + toll[k] * weights[k, i] - mu[i]))
+            bounds[k, i] = base + total + serving - (without[k] if chosen[k] else last_in)
     total, last_in, first_out = _choose(worth, forced, count, sites, chosen)
-    for k in sites:
-        opened = base + total + (0.0 if chosen[k] else worth[k] - last_in)
+    for k in sites:  # A node that goes elsewhere is not a hub.
         for i in range(n):
-            bounds[k, i] = max(bounds[k, i], opened)
             if i != k and chosen[i] and not forced[i]:
                 bounds[k, i] = max(bounds[k, i], base + total + first_out - worth[i])
     return base + total, worth, bounds
