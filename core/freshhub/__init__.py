@@ -1,3 +1,55 @@
-"""Freshhub."""
+"""Decide where to put hubs for fresh produce when demand is uncertain.
+
+    result = freshhub.solve(freshhub.load("australia"), freshhub.Settings(omega=0.5))
+
+The names in `__all__` are public and are kept in every later release. Everything else may change.
+They load on first use, so that importing this package is quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 __version__ = "1.0.0"
+
+if TYPE_CHECKING:
+    from freshhub.analysis.api import break_even, compare, curve, regions, stress, study, try_hubs, why_not
+    from freshhub.analysis.comparison import Scenario
+    from freshhub.design import Design, evaluate
+    from freshhub.errors import AmbiguousInput, InputError
+    from freshhub.exports.files import export
+    from freshhub.io.catalogue import load
+    from freshhub.io.scenario_file import load_scenarios, save_scenarios
+    from freshhub.network import Network
+    from freshhub.result import Result
+    from freshhub.settings import Settings
+    from freshhub.solver.run import solve
+
+__all__ = [
+    "AmbiguousInput", "Design", "InputError", "Network", "Result", "Scenario", "Settings", "break_even", "compare",
+    "curve", "evaluate", "export", "load", "load_scenarios", "regions", "save_scenarios", "solve", "stress", "study",
+    "try_hubs", "why_not",
+]  # fmt: skip
+
+_HOMES = {
+    "analysis.comparison": ("Scenario",),
+    "design": ("Design", "evaluate"),
+    "errors": ("AmbiguousInput", "InputError"),
+    "exports.files": ("export",),
+    "io.catalogue": ("load",),
+    "io.scenario_file": ("load_scenarios", "save_scenarios"),
+    "network": ("Network",),
+    "result": ("Result",),
+    "settings": ("Settings",),
+    "solver.run": ("solve",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'freshhub' has no attribute '{name}'")
+    home = next((home for home, names in _HOMES.items() if name in names), "analysis.api")
+    return getattr(import_module(f"freshhub.{home}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -124,6 +124,15 @@ class Design:
         deviations, hub_of = self.problem.deviations(), np.array(self.hub_of)
         return [deviations[hub_of == k] for k in self.hub_nodes]
 
+    def served(self) -> Floats:
+        """[place, hub]: 1 where the hub serves the place."""
+        return (np.array(self.hub_of)[:, None] == self.hub_nodes).astype(float)
+
+    def trunk_flows(self) -> Floats:
+        """[hub, other hub]: the mean flow from one to the other."""
+        served = self.served()
+        return (served.T @ self.problem.network.flow @ served) * (1 - np.eye(len(self.hub_nodes)))
+
     def lanes(self) -> Lanes:
         return _lanes(self.problem, np.array(self.hub_of))
 

@@ -10,6 +10,7 @@ from freshhub.settings import Settings
 
 PROVEN_GAP = 1e-6
 
+Method = Literal["fast", "direct"]
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 

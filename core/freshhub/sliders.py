@@ -1,12 +1,15 @@
 """Slider ranges that suit a network's scale, and what each setting means in that network's terms."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from freshhub.errors import InputError
 from freshhub.network import Network
 from freshhub.problem import Problem
+from freshhub.settings import Settings
 from freshhub.uncertainty import assurance
 from freshhub.words import counted, number, percent
 
@@ -107,3 +110,41 @@ def meaning(problem: Problem, name: str) -> str:
         return f"Each hub has room for {lanes} at peak"
     share = float(problem.deviations().sum() / (problem.network.flow.sum() or 1))
     return f"A typical lane can move by ±{percent(share)}"
+
+
+def presets(network: Network) -> dict[str, Settings]:
+    """Three attitudes to risk, on the steps of this network's sliders."""
+    omega, gamma = slider(network, "omega"), slider(network, "gamma")
+    return {
+        "Bold": Settings(omega=0, gamma=0),
+        "Balanced": Settings(omega=omega.snap(omega.high / 2), gamma=gamma.snap(gamma.high / 8)),
+        "Cautious": Settings(omega=omega.snap(omega.high * 0.875), gamma=gamma.snap(gamma.high / 2)),
+    }
+
+
+def positions(network: Network, name: str, most: int | None = None) -> list[float]:
+    """Every position of a slider, or at most `most` of them, evenly spread and with both ends."""
+    scale = slider(network, name)
+    if name == "hubs":
+        return [*range(1, int(scale.high) + 1)][:most]
+    steps = math.ceil(scale.high / scale.step - 1e-9)
+    stride = math.ceil(steps / (most - 1)) if most else 1
+    return [*(tidy(step * scale.step) for step in range(0, steps, stride)), scale.high]
+
+
+def moved(problem: Problem, name: str, value: float | str) -> Problem | None:
+    """The problem with one parameter moved, or `None` if the network refuses that setting."""
+    try:
+        return problem.change(**{name: value})
+    except InputError:
+        return None
+
+
+def neighbours(problem: Problem) -> Iterator[Problem]:
+    """The settings that one or two key presses lead to, nearest first."""
+    for steps in (1, -1, 2, -2):
+        for name in LABELS:
+            scale, now = slider(problem.network, name), value_of(problem, name)
+            value = -1 if now is None else scale.snap(now + steps * scale.step)
+            if 0 <= value <= scale.high and (near := moved(problem, name, int(value) if name == "hubs" else value)):
+                yield near

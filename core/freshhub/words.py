@@ -15,8 +15,8 @@ def number(value: float, digits: int = 3) -> str:
 
 
 def short(value: float, digits: int = 4) -> str:
-    """Like `number`, with millions and billions abbreviated."""
-    for size, suffix in ((1e12, "tn"), (1e9, "bn"), (1e6, "m")):
+    """Like `number`, with millions and billions abbreviated as the charts' axes do."""
+    for size, suffix in ((1e12, "T"), (1e9, "B"), (1e6, "M")):
         if abs(value) >= size:
             return number(value / size, digits) + suffix
     return number(value)

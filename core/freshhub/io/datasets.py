@@ -22,6 +22,7 @@ _AP_FILE = re.compile(r"\d+\.3|(Fcost|Cap)[LT]\.\d+|Solutions-\w+\.txt")
 _NEEDED = ("20.3", "FcostT.20", "CapL.20", "50.3", "FcostL.50", "CapT.50")
 _CREDIT = "Australia Post data by Ernst and Krishnamoorthy."
 
+STUDY_TITLE = "The study's case"
 STUDY_PRICE = 180.0
 STUDY_TIME_PER_DISTANCE = 6.0
 CALIBRATION = (
@@ -104,7 +105,7 @@ def with_study_values(network: Network) -> Network:
     """The paper's cost rates, and the calibrated price and transit times."""
     return replace(
         network,
-        title=f"The study's case (AP{network.size})",
+        title=STUDY_TITLE,
         description=f"{_CREDIT} {CALIBRATION}",
         price=network.price + STUDY_PRICE,
         time=network.distance * STUDY_TIME_PER_DISTANCE,

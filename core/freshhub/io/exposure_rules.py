@@ -31,4 +31,7 @@ def rules_for(exposure: Floats) -> Rules:
     rules |= {(i, None): low for i, low in enumerate(exposure.min(axis=1).tolist()) if low > floor}
     rules |= {(None, j): low for j, low in enumerate(exposure.min(axis=0).tolist()) if low > floor}
     others = np.argwhere(exposure_from(rules, len(exposure)) != exposure).tolist()
-    return rules | {(i, j): float(exposure[i, j]) for i, j in others}
+    rules |= {(i, j): float(exposure[i, j]) for i, j in others}
+    if floor == 0 and len(rules) > 1:
+        del rules[None, None]
+    return rules

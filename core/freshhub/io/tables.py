@@ -34,19 +34,15 @@ def to_tables(network: Network) -> dict[str, Rows]:
         ["origin", "destination", "flow"],
         *([names[i], names[j], float(network.flow[i, j])] for i, j in lanes),
     ]
-    exposures: Rows = [["source", "origin", "destination", "exposure"]]
-    for source, exposure in zip(network.sources, network.exposure, strict=True):
-        for ends, value in rules_for(exposure).items():
-            exposures.append([source, *(None if end is None else names[end] for end in ends), value])
     derived = replace(
         network, detour=network.detour if from_coordinates else None, speed=network.speed if from_distance else None
     )
     return {
-        "nodes": _nodes(network),
+        "nodes": node_table(network),
         "flows": flows if 0 < len(lanes) <= _LONGEST_LIST else _matrix(names, network.flow),
         "distances": [["origin", "destination", "distance"]] if from_coordinates else _matrix(names, network.distance),
         "times": [["origin", "destination", "time"]] if from_distance else _matrix(names, network.time),
-        "exposures": exposures,
+        "exposures": exposure_table(network),
         "settings": _settings(derived),
     }
 
@@ -57,7 +53,7 @@ def from_tables(tables: Mapping[str, Sequence[Sequence[object]]], label: str) ->
     return read_sheets([sheet for sheet in sheets if sheet.rows], label, Findings({"coordinates": "keep"}))
 
 
-def _nodes(network: Network) -> Rows:
+def node_table(network: Network) -> Rows:
     axes = ["lat", "lon"] if network.geographic else ["x", "y"]
     points = (network.coordinates[:, ::-1] if network.geographic else network.coordinates).tolist()
     limits = [None if math.isinf(limit) else limit for limit in network.capacity.tolist()]
@@ -69,6 +65,14 @@ def _nodes(network: Network) -> Rows:
             for name, point, *figures, candidate in zip(*columns, strict=True)
         ),
     ]
+
+
+def exposure_table(network: Network) -> Rows:
+    rows: Rows = [["source", "origin", "destination", "exposure"]]
+    for source, exposure in zip(network.sources, network.exposure, strict=True):
+        for ends, value in rules_for(exposure).items():
+            rows.append([source, *(None if end is None else network.names[end] for end in ends), value])
+    return rows
 
 
 def _matrix(names: Sequence[str], values: Floats) -> Rows:

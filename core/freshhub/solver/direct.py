@@ -7,14 +7,15 @@ import numpy as np
 from scipy import sparse
 
 from freshhub.solver import highs
-from freshhub.solver.four_index import FourIndexModel, check_size
+from freshhub.solver.four_index import FourIndexModel
 from freshhub.solver.incumbent import Incumbent
+from freshhub.solver.options import check_direct_size
 from freshhub.solver.sketch import sketch
 
 
 def solve_direct(incumbent: Incumbent) -> None:
     """Improve `incumbent` until it is proven. Raises `Stopped` if its watch runs out first."""
-    check_size(incumbent.problem)
+    check_direct_size(incumbent.problem)
     if rough := sketch(incumbent.problem):
         incumbent.offer(rough.hub_of)
     incumbent.watch.check()

@@ -9,18 +9,17 @@ import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 
 from freshhub.arrays import Floats
-from freshhub.errors import InputError
 from freshhub.problem import Problem
 from freshhub.solver.formulation import base_model, flow_unit
-from freshhub.solver.options import starting_options
+from freshhub.solver.options import check_direct_size, starting_options
 
-MOST_ROUTES = 400_000  # 25 places that may all be hubs
 _CONE_LEVELS = 14  # Each two-dimensional norm is then under-estimated by less than 5e-9 of itself.
 
 
 class FourIndexModel:
     """x[i, j, k, l] = 1 if the lane from i to j runs through hubs k and l.
 
+    Binary z makes x binary, and HiGHS is several times faster when it is not told so.
     With `merged`, lanes ij and ji share their variables: the same model at half the size.
     Money is stated in multiples of `unit`.
     """
@@ -28,7 +27,7 @@ class FourIndexModel:
     def __init__(self, problem: Problem, unit: float = 1.0, merged: bool = False) -> None:
         self.problem, self.unit, self.merged = problem, unit, merged
         self.allowed = starting_options(problem)
-        check_size(problem)
+        check_direct_size(problem)
         nodes, options = np.nonzero(self.allowed)
         hubs = [options[nodes == i].tolist() for i in range(problem.network.size)]
         lanes = [(i, j) for i in range(len(hubs)) for j in range(i if merged else 0, len(hubs))]
@@ -36,7 +35,7 @@ class FourIndexModel:
         self._routes = np.array(routes).T
 
         model = self.model = base_model(problem, self.allowed)
-        x, z = pyo.Var(routes, domain=pyo.Binary), model.z
+        x, z = pyo.Var(routes, domain=pyo.NonNegativeReals), model.z
         model.x = x
         # (5)  Σ_k x_ijkl = z_jl
         model.route_ends_at_hub = pyo.Constraint(
@@ -132,13 +131,3 @@ class FourIndexModel:
                 self.model.ellipsoid.add(turned == cos * along + sin * across)
                 along, across = turned, self._absolute(cos * across - sin * along)
         return along
-
-
-def check_size(problem: Problem) -> None:
-    routes = int(starting_options(problem).sum()) ** 2
-    if routes > MOST_ROUTES:
-        raise InputError(
-            f"The direct model of {problem.network.title} would have {routes:,} route variables, and it holds "
-            f"at most {MOST_ROUTES:,} (25 places that may all be hubs). Use the fast method, which is as exact, "
-            "or allow fewer candidate sites."
-        )

@@ -7,7 +7,10 @@ and every reduction are expressed by clearing entries.
 import numpy as np
 
 from freshhub.arrays import Bools
+from freshhub.errors import InputError
 from freshhub.problem import Problem
+
+MOST_ROUTES = 400_000  # in the four-index model: 25 places that may all be hubs
 
 
 def starting_options(problem: Problem) -> Bools:
@@ -39,3 +42,13 @@ def settled(allowed: Bools, count: int | None) -> Bools | None:
         if np.array_equal(narrowed, allowed):
             return allowed
         allowed = narrowed
+
+
+def check_direct_size(problem: Problem) -> None:
+    routes = int(starting_options(problem).sum()) ** 2
+    if routes > MOST_ROUTES:
+        raise InputError(
+            f"The direct model of {problem.network.title} would have {routes:,} route variables, and it holds "
+            f"at most {MOST_ROUTES:,} (25 places that may all be hubs). Use the fast method, which is as exact, "
+            "or allow fewer candidate sites."
+        )

@@ -6,7 +6,6 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from numbers import Real
-from typing import Literal
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from freshhub.design import Allocation
 from freshhub.errors import InputError
 from freshhub.network import Network
 from freshhub.problem import Problem
-from freshhub.result import Outcome, Result
+from freshhub.result import Method, Outcome, Result
 from freshhub.settings import Settings
 from freshhub.solver.diagnosis import explain
 from freshhub.solver.direct import solve_direct
@@ -22,7 +21,6 @@ from freshhub.solver.fast import solve_fast
 from freshhub.solver.incumbent import Incumbent
 from freshhub.solver.watch import Stopped, Watch
 
-Method = Literal["fast", "direct"]
 _METHODS = {"fast": solve_fast, "direct": solve_direct}
 
 

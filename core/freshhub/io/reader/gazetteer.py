@@ -39,7 +39,7 @@ def _towns() -> tuple[dict[str, list[Town]], dict[str, list[Town]], frozenset[st
         code, state = city["countrycode"], city["admin1code"]
         country = countries[code]
         areas = {code, country["iso3"], country["name"], state, "UK" if code == "GB" else code}
-        areas |= {states[state]["name"]} if code == "US" and state in states else set()  # type: ignore[index]
+        areas |= {states[state]["name"]} if code == "US" and state in states else set()
         town = Town(
             city["name"], country["name"], frozenset(map(str.casefold, areas)), city["population"],
             city["longitude"], city["latitude"],

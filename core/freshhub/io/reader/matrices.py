@@ -33,7 +33,8 @@ def read_flows(table: LongList | Matrix, names: Names, numbers: Numbers, finding
         findings.notice(f"{sheet.label}: a blank flow counts as 0 (row {listed(blank_rows, 5)}).")
     if (repeated := times_given > 1).any():
         findings.notice(
-            f"{sheet.label}: repeated lanes are summed ({counted(int(repeated.sum()), 'lane')}: {_pairs(repeated, names)})."
+            f"{sheet.label}: repeated lanes are summed "
+            f"({counted(int(repeated.sum()), 'lane')}: {_pairs(repeated, names)})."
         )
     return np.nan_to_num(flow)
 

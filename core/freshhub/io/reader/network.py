@@ -160,7 +160,7 @@ def _column(places: Sequence[Place], name: str, default: float) -> Floats:
 def _site_figures(places: Sequence[Place], flow: Floats, given: GivenSettings, findings: Findings) -> dict[str, Any]:
     """A whole column may be left out, but a blank among figures is more likely a slip than a zero."""
     for name, matters, why in (
-        ("price", flow.any(axis=1) & ("price" not in given.values), "sends produce but has no price"),
+        ("price", [lanes.any() and "price" not in given.values for lanes in flow], "sends produce but has no price"),
         ("fixed_cost", [place.candidate for place in places], "may be a hub but has no fixed cost"),
     ):
         if any(name in place.values for place in places):

@@ -65,7 +65,7 @@ def _layers(file: InputFile, files: Sequence[InputFile], findings: Findings) -> 
         except Exception as error:
             raise damaged from error
     if len(frames) == 1:
-        return [_sheet(file.name, file.stem, file.name, *frames.values(), findings=findings)]
+        return [_sheet(file.name, file.stem, file.name, next(iter(frames.values())), findings)]
     return [_sheet(file.name, name, f"{file.name}, layer '{name}'", frame, findings) for name, frame in frames.items()]
 
 

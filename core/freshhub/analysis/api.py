@@ -1,0 +1,73 @@
+"""The analyses as plain functions: a network and settings in, the finished answer out.
+
+`time_limit` is in seconds, for each solve.
+"""
+
+from collections.abc import Sequence
+
+from freshhub.analysis.break_even import BreakEven, find_break_even
+from freshhub.analysis.comparison import Comparison, Scenario, compare_scenarios
+from freshhub.analysis.curves import Curve, trace_curve
+from freshhub.analysis.regions import Regions, map_regions
+from freshhub.analysis.solving import LocalSolver, finished, risk_neutral
+from freshhub.analysis.stress_test import StressTest, run_stress_test
+from freshhub.analysis.study_tables import Study, run_study
+from freshhub.analysis.what_if import Alternative, with_hubs, with_site
+from freshhub.design import Design
+from freshhub.errors import InputError
+from freshhub.network import Network
+from freshhub.problem import Problem
+from freshhub.settings import Settings
+
+
+def curve(
+    network: Network, parameter: str, settings: Settings | None = None, *, time_limit: float | None = None
+) -> Curve:
+    """The best profit against "theta", "omega", "gamma", "b" or "hubs", with the points where the network changes."""
+    return finished(trace_curve(Problem.of(network, settings), parameter, LocalSolver(time_limit)))
+
+
+def break_even(network: Network, settings: Settings | None = None, *, time_limit: float | None = None) -> BreakEven:
+    """The spoilage rate at which the best worst-case profit is zero."""
+    return find_break_even(Problem.of(network, settings), LocalSolver(time_limit))
+
+
+def regions(network: Network, settings: Settings | None = None, *, time_limit: float | None = None) -> Regions:
+    """The best network over a grid of θ and Ω, and how often each site is a hub."""
+    return finished(map_regions(Problem.of(network, settings), LocalSolver(time_limit)))
+
+
+def stress(
+    design: Design, *, samples: int = 10_000, seed: int = 0, draws: str = "uniform", time_limit: float | None = None
+) -> StressTest:
+    """Try a design, and the risk-neutral one, on the same "uniform", "two-point" or "triangular" demand draws."""
+    neutral = LocalSolver(time_limit)(risk_neutral(design.problem))
+    if neutral.design is None:
+        raise InputError(f"There is no risk-neutral network to compare with. {neutral.message}")
+    return finished(run_stress_test(design, neutral.design, samples, seed, draws))
+
+
+def why_not(
+    network: Network, site: str, settings: Settings | None = None, *, time_limit: float | None = None
+) -> Alternative:
+    """The best network that has a hub at `site`, and the profit that it gives up."""
+    return with_site(Problem.of(network, settings), site, LocalSolver(time_limit))
+
+
+def try_hubs(
+    network: Network, hubs: Sequence[str], settings: Settings | None = None, *, time_limit: float | None = None
+) -> Alternative:
+    """The best allocation to exactly these hubs, and its distance from the optimum."""
+    return with_hubs(Problem.of(network, settings), hubs, LocalSolver(time_limit))
+
+
+def compare(scenarios: Sequence[Scenario], *, time_limit: float | None = None) -> Comparison:
+    """The regret of each scenario's network under each scenario's settings."""
+    if not scenarios:
+        raise InputError("There are no scenarios to compare. Save at least one.")
+    return finished(compare_scenarios(scenarios, LocalSolver(time_limit)))
+
+
+def study(network: Network, settings: Settings | None = None, *, time_limit: float | None = None) -> Study:
+    """The cells of the paper's Tables 2 and 3 and Figures 1 to 3, on this network."""
+    return finished(run_study(Problem.of(network, settings), LocalSolver(time_limit)))

@@ -1,0 +1,51 @@
+"""The spoilage rate at which even the best network stops making a profit."""
+
+from dataclasses import dataclass
+from functools import partial
+
+from scipy.optimize import brentq
+
+from freshhub.analysis.solving import TIE, Solver
+from freshhub.design import Allocation, price
+from freshhub.problem import Problem
+from freshhub.sliders import trip_loss
+from freshhub.words import number, percent
+
+_TOP = 1 - 1e-9
+
+
+@dataclass(frozen=True)
+class BreakEven:
+    """`theta` is `None` if profit never changes sign; `sentence` says which way."""
+
+    theta: float | None
+    proven: bool
+    sentence: str
+
+
+def find_break_even(problem: Problem, solve: Solver) -> BreakEven:
+    """Go to where the present design earns nothing. If another design still profits there, go on with that."""
+    if not problem.has_prices:
+        return BreakEven(None, True, "Without prices there is no profit, and so no break-even point.")
+    theta, result = 0.0, solve(problem.change(theta=0))
+    if result.design is None:
+        return BreakEven(None, result.proven, "No network was found that fits, so there is no break-even point.")
+    if result.design.profit <= 0:
+        return BreakEven(None, result.proven, "The best network found makes a worst-case loss even with no spoilage.")
+    while result.design and result.design.profit > TIE * result.design.scale:
+        profit = partial(_profit, problem, result.design.hub_of)
+        if profit(_TOP) > 0:
+            return BreakEven(None, True, "The network stays profitable at any rate of spoilage.")
+        theta = brentq(profit, theta, _TOP, xtol=1e-18)
+        result = solve(problem.change(theta=theta))
+    return BreakEven(
+        theta,
+        result.proven,
+        f"Worst-case profit reaches zero at a spoilage (θ) of {'' if result.proven else 'at least '}{number(theta)} "
+        f"per {problem.network.units.time}, when {percent(trip_loss(problem.network, theta))} of value is lost on a "
+        "typical trip.",
+    )
+
+
+def _profit(problem: Problem, hub_of: Allocation, theta: float) -> float:
+    return price(problem.change(theta=theta), hub_of).profit

@@ -1,0 +1,38 @@
+"""Profit curves with and without capacities, for low, medium and high uncertainty."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from freshhub import sliders
+from freshhub.analysis.curves import Curve, trace_curve
+from freshhub.analysis.solving import Solver
+from freshhub.problem import Problem
+
+# The paper's three demand swings.
+LEVELS = {"low": 0.3, "medium": 0.6, "high": 0.9}
+
+
+@dataclass(frozen=True)
+class CurveFamily:
+    """`curves[level, capacitated]`. Against b itself there is one level, called ""."""
+
+    parameter: str
+    curves: dict[tuple[str, bool], Curve]
+    progress: float
+
+
+def trace_family(problem: Problem, parameter: str, solve: Solver) -> Iterator[CurveFamily]:
+    # The parameter's own value does not matter, and must not get a level refused.
+    start = problem.change(omega=0) if parameter == "omega" else problem
+    levels = {"": start} if parameter == "b" else {name: sliders.moved(start, "b", b) for name, b in LEVELS.items()}
+    wanted = {
+        (name, capacitated): level.change(capacitated=capacitated)
+        for name, level in levels.items()
+        for capacitated in ((False, True) if problem.network.has_capacities else (False,))
+        if level
+    }
+    curves: dict[tuple[str, bool], Curve] = {}
+    for done, (key, member) in enumerate(wanted.items()):
+        for curves[key] in trace_curve(member, parameter, solve, through_setting=False):
+            yield CurveFamily(parameter, dict(curves), (done + curves[key].progress) / len(wanted))
+    yield CurveFamily(parameter, curves, 1.0)

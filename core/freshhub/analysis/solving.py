@@ -1,0 +1,54 @@
+"""How analyses get their optima."""
+
+from collections import deque
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+from freshhub.design import Allocation, Design, price
+from freshhub.problem import Problem
+from freshhub.result import PROVEN_GAP, Method, Outcome, Result
+
+T = TypeVar("T")
+
+# The dashboard's solver sends work to other processes; the library's is `LocalSolver`.
+Solver = Callable[[Problem], Result]
+
+# Profits closer than this share of the gap's scale are a tie.
+TIE = PROVEN_GAP / 10
+
+
+class LocalSolver:
+    """Solves in this process, once for each distinct problem, starting from the latest designs."""
+
+    def __init__(self, time_limit: float | None = None, method: Method = "fast") -> None:
+        self._time_limit, self._method = time_limit, method
+        self._known: dict[str, Outcome] = {}
+        self._designs: deque[Allocation] = deque(maxlen=4)
+
+    def __call__(self, problem: Problem) -> Result:
+        from freshhub.solver.run import run  # Numba and Pyomo load only where solving happens.
+
+        if problem.key not in self._known:
+            starts = [design for design in self._designs if len(design) == problem.network.size]
+            outcome = self._known[problem.key] = run(
+                problem, method=self._method, time_limit=self._time_limit, starts=starts
+            )
+            if outcome.hub_of and outcome.hub_of not in self._designs:
+                self._designs.append(outcome.hub_of)
+        return Result.of(problem, self._known[problem.key])
+
+
+def finished(steps: Iterable[T]) -> T:
+    """The last state of an analysis."""
+    return deque(steps, maxlen=1).pop()
+
+
+def risk_neutral(problem: Problem) -> Problem:
+    """The same question with no caution about profit or capacity."""
+    return problem.change(omega=0, gamma=0)
+
+
+def as_good(design: Design, best: Design) -> bool:
+    """Whether a design, taken to the setting of `best`, is feasible there and earns as much."""
+    there = price(best.problem, design.hub_of)
+    return there.profit >= best.profit - TIE * best.scale and there.feasible

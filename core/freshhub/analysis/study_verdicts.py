@@ -1,0 +1,93 @@
+"""Which of the paper's conclusions hold, judged on the computed cells, and which cannot."""
+
+import itertools
+from dataclasses import dataclass
+
+from freshhub.analysis.solving import TIE
+from freshhub.analysis.study_tables import Cell, Study, is_study_case
+from freshhub.io.datasets import CALIBRATION
+from freshhub.words import counted, listed, number
+
+_AXES = ("b", "theta", "omega", "gamma")
+
+
+@dataclass(frozen=True)
+class Verdict:
+    claim: str
+    verdict: str
+    evidence: str
+
+
+def inputs_note(study: Study) -> str:
+    if is_study_case(study.network):
+        return (
+            f"{CALIBRATION} The paper gives neither its prices nor its distance unit, so its profits and hubs cannot "
+            "be recomputed. The two values only put our optimum at Ω = 0 in the range of its Table 2, changing sign "
+            "at the same θ. Nothing is tuned to make a cell agree."
+        )
+    return (
+        f"The paper's three spoilage rates are scaled to {listed([number(theta) for theta in study.thetas])} per "
+        f"{study.network.units.time}, so that a typical trip loses as much value here as in the study's case."
+    )
+
+
+def verdicts(study: Study) -> list[Verdict]:
+    moved = [(a, b) for a, b in _steps(study, "omega") if a.gamma is None]
+    changed = sum(a.result.hubs != b.result.hubs for a, b in moved if a.result and b.result)
+    pairs = [(free, cell) for cell in study.table_3 + study.further for free in study.where(**_free_twin(cell))]
+    return [
+        _falls(study, "theta", "Faster spoilage lowers profit"),
+        _falls(study, "omega", "More caution about profit (Ω) lowers the promised profit"),
+        _falls(study, "b", "Larger demand swings lower the promised profit"),
+        _falls(study, "gamma", "More caution about capacity (Γ) can lower profit, and never raises it"),
+        Verdict(
+            "Caution changes where the hubs go",
+            "Holds" if changed else "Not seen here",
+            f"Without capacities, the hubs change in {changed} of {counted(len(moved), 'step')} in Ω.",
+        ),
+        Verdict(
+            "Adding capacities raises profit",
+            "Cannot hold",
+            "A limit only removes options. The paper has 70,294 with capacities and 67,672 without, so the second is "
+            f"no optimum. Here capacities raise profit in {_count(pairs, +1)} of {counted(len(pairs), 'pair')} of "
+            f"cells, and lower it in {_count(pairs, -1)}.",
+        ),
+        Verdict(
+            "The published networks are optimal",
+            "Cannot hold",
+            "By the paper's own figures, hubs 2, 3, 4, 11 and 18 would earn 29,175 at θ = 0.005, Ω = 1 and b = 0.3, "
+            "where its Table 2 gives 19,982 as the best.",
+        ),
+        Verdict(
+            "Each of four sources has the weight b·f",
+            "Cannot hold",
+            "Demand would turn negative at Ω = 1 and b = 0.6. The published profits follow a loss of margin of "
+            "κ = Ω·b/2, which is a weight of b·f/4 each, and that is what Freshhub uses.",
+        ),
+    ]
+
+
+def _free_twin(cell: Cell) -> dict[str, float | None]:
+    return {"b": cell.b, "theta": cell.theta, "omega": cell.omega, "gamma": None}
+
+
+def _steps(study: Study, axis: str) -> list[tuple[Cell, Cell]]:
+    """Pairs of cells that differ by one step along one axis."""
+    lines: dict[tuple[float | None, ...], list[Cell]] = {}
+    for cell in study.cells:
+        if getattr(cell, axis) is not None:
+            lines.setdefault(tuple(getattr(cell, other) for other in _AXES if other != axis), []).append(cell)
+    return [pair for line in lines.values() for pair in itertools.pairwise(line)]
+
+
+def _count(pairs: list[tuple[Cell, Cell]], sign: int) -> int:
+    """The pairs of proven optima in which profit moves in this direction."""
+    designs = [[c.result.design for c in pair if c.result and c.result.proven and c.result.design] for pair in pairs]
+    return sum(sign * (two[1].profit - two[0].profit) > TIE * two[0].scale for two in designs if len(two) == 2)
+
+
+def _falls(study: Study, axis: str, claim: str) -> Verdict:
+    steps = _steps(study, axis)
+    falls, rises = _count(steps, -1), _count(steps, +1)
+    verdict = "Fails" if rises else "Holds" if falls else "Not seen here"
+    return Verdict(claim, verdict, f"Profit falls in {falls} of {counted(len(steps), 'step')}, and rises in {rises}.")

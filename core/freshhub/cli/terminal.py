@@ -1,0 +1,110 @@
+"""From flags to a problem, and from answers to the terminal. Answers go to stdout, all else to stderr."""
+
+import json
+import sys
+import threading
+import time
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import fields
+from typing import Any, Protocol, TypeVar
+
+from freshhub.analysis.solving import LocalSolver
+from freshhub.errors import InputError
+from freshhub.io.catalogue import load
+from freshhub.io.result_tables import as_text
+from freshhub.io.tables import Rows
+from freshhub.network import Network
+from freshhub.problem import Problem
+from freshhub.settings import Settings
+
+_PATIENCE = 2.0
+
+
+class _Progressing(Protocol):
+    @property
+    def progress(self) -> float: ...
+
+
+State = TypeVar("State", bound=_Progressing)
+
+
+def tell(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def choices_of(options: Namespace) -> dict[str, str]:
+    for choice in options.choose:
+        if "=" not in choice:
+            raise InputError(f"--choose {choice} has no '='. Write it as the question shows: --choose \"KEY=VALUE\".")
+    return dict(choice.split("=", 1) for choice in options.choose)
+
+
+def network_of(options: Namespace) -> Network:
+    network = load(*options.network, choices=choices_of(options))
+    for notice in network.notices:
+        tell(f"note: {notice}")
+    return network
+
+
+def settings_of(options: Namespace) -> Settings:
+    return Settings(**{field.name: getattr(options, field.name) for field in fields(Settings)})
+
+
+def problem_of(options: Namespace) -> Problem:
+    settings = settings_of(options)
+    return Problem.of(network_of(options), settings)
+
+
+def solver_of(options: Namespace) -> LocalSolver:
+    if options.method == "fast":
+        from freshhub.solver.run import load_kernels
+
+        with _if_slow("Compiling the solver. This happens once, and takes about half a minute."):
+            load_kernels()
+    return LocalSolver(options.time_limit, options.method)
+
+
+@contextmanager
+def _if_slow(text: str) -> Iterator[None]:
+    timer = threading.Timer(_PATIENCE, tell, [text])
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+
+
+class Ticker:
+    """Tells of progress, but only once the work has taken a while, and then every few seconds."""
+
+    def __init__(self) -> None:
+        self._next = time.monotonic() + _PATIENCE
+
+    def __call__(self, text: str) -> None:
+        if time.monotonic() >= self._next:
+            self._next = time.monotonic() + _PATIENCE
+            tell(text)
+
+
+def followed(label: str, steps: Iterable[State]) -> State:
+    """The last state of an analysis, with its progress told on the way."""
+    tick = Ticker()
+    for state in steps:
+        tick(f"{label}: {state.progress:.0%}")
+    return state
+
+
+def print_json(document: Any) -> None:
+    print(json.dumps(document, indent=2, allow_nan=False))
+
+
+def print_table(rows: Rows) -> None:
+    text = as_text(rows)
+    widths = [max(map(len, column)) for column in zip(*text, strict=True)]
+    numeric = [any(isinstance(value, int | float) for value in column) for column in zip(*rows, strict=True)]
+    print()
+    for row in text:
+        cells = (c.rjust(w) if right else c.ljust(w) for c, w, right in zip(row, widths, numeric, strict=True))
+        print("  ".join(cells).rstrip())

@@ -1,0 +1,44 @@
+"""Edit a network's places, cost rates and exposures, with the same checks as for a file."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from freshhub.io.reader.sheet import text_of
+from freshhub.io.tables import Rows, from_tables, to_tables
+from freshhub.network import Network
+
+
+def edited(
+    network: Network, nodes: Rows, former_names: Sequence[str | None], exposures: Rows, settings: Mapping[str, Any]
+) -> Network:
+    """`former_names` says which place each row of `nodes` was: lanes follow a renamed place and leave with a
+    deleted one. `settings` replaces entries of the settings table.
+    """
+    renamed = {
+        old: text_of(row[0] or "") or old for old, row in zip(former_names, nodes[1:], strict=True) if old is not None
+    }
+    gone = set(network.names) - set(renamed) - {row[0] for row in nodes[1:]}
+
+    def relabelled(rows: Rows, columns: Sequence[int]) -> Rows:
+        kept = (row for row in rows[1:] if not gone & {row[c] for c in columns})
+        return [
+            rows[0],
+            *([renamed.get(cell, cell) if c in columns else cell for c, cell in enumerate(row)] for row in kept),
+        ]
+
+    tables = to_tables(network)
+    for name in ("flows", "distances", "times"):
+        rows = tables[name]
+        if rows[0][0] == "origin":
+            tables[name] = relabelled(rows, (0, 1))
+        else:  # A matrix: its rows, then its columns.
+            across = np.array(relabelled(rows, (0,)), dtype=object).T.tolist()
+            tables[name] = np.array(relabelled(across, (0,)), dtype=object).T.tolist()
+    kept = [[key, value] for key, value, _ in tables["settings"] if key not in settings]
+    tables["settings"] = [
+        *([key, renamed.get(value) if key in ("open", "close") else value] for key, value in kept),
+        *map(list, settings.items()),
+    ]
+    return from_tables(tables | {"nodes": nodes, "exposures": relabelled(exposures, (1, 2))}, "Your edits")

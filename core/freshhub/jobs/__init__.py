@@ -1,0 +1,1 @@
+"""Solving in other processes: a pool of workers, a cache of results, and work that can be cancelled."""

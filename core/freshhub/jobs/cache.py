@@ -1,0 +1,119 @@
+"""Outcomes by the content of their problem: all of them in memory, the proven ones on disk too."""
+
+import contextlib
+import functools
+import hashlib
+import json
+import shutil
+import sqlite3
+import threading
+from collections import OrderedDict
+from dataclasses import astuple
+from pathlib import Path
+
+import diskcache
+
+import freshhub
+from freshhub.design import Allocation
+from freshhub.problem import Problem
+from freshhub.result import Outcome, Result
+
+DISK_BYTES = 64 * 2**20
+MEMORY_ENTRIES = 5000
+_NETWORKS_REMEMBERED = 100
+_DESIGNS_A_NETWORK = 12
+_DISK_TROUBLE = (OSError, sqlite3.Error, diskcache.Timeout, ValueError, TypeError)
+
+
+@functools.cache
+def solver_version() -> str:
+    """A fingerprint of all the code that an outcome depends on."""
+    package = Path(freshhub.__file__).parent
+    sources = sorted([*package.glob("*.py"), *package.glob("solver/**/*.py")])
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
+
+
+class _BytesOnly(diskcache.Disk):
+    """Never unpickles, whatever a damaged row claims to hold."""
+
+    def fetch(self, mode: int, filename: str | None, value: object, read: bool) -> bytes:
+        return bytes(value) if isinstance(value, bytes | memoryview) else b""
+
+
+class ResultCache:
+    """Safe for threads. Without a usable `folder` it works from memory alone."""
+
+    def __init__(self, folder: Path | None, disk_bytes: int = DISK_BYTES) -> None:
+        self._lock = threading.Lock()
+        self._memory: OrderedDict[str, tuple[Outcome, float]] = OrderedDict()
+        self._designs: OrderedDict[str, list[Allocation]] = OrderedDict()
+        self._disk = _open(folder / "results", disk_bytes) if folder else None
+
+    @property
+    def persistent(self) -> bool:
+        return self._disk is not None
+
+    def get(self, problem: Problem, seconds: float) -> Outcome | None:
+        """A proven outcome, or an unproven one that already had at least `seconds` of work."""
+        with self._lock:
+            if problem.key in self._memory:
+                self._memory.move_to_end(problem.key)
+                outcome, tried = self._memory[problem.key]
+                return outcome if tried >= seconds else None
+        stored = self._read(problem)
+        if stored:
+            self._remember(problem, stored, float("inf"))
+        return stored
+
+    def put(self, problem: Problem, outcome: Outcome, seconds: float) -> None:
+        proven = Result.of(problem, outcome).proven
+        self._remember(problem, outcome, float("inf") if proven else seconds)
+        if proven and self._disk is not None:
+            body = json.dumps(astuple(outcome)).encode()
+            with contextlib.suppress(*_DISK_TROUBLE):
+                self._disk.set(_disk_key(problem), _seal(problem, body) + body)
+
+    def designs(self, problem: Problem) -> list[Allocation]:
+        """The designs found lately on this network, at any setting: fewer where pricing one takes long."""
+        with self._lock:
+            return self._designs.get(problem.network.digest, [])[: max(2, 200_000 // problem.network.size**2)]
+
+    def _remember(self, problem: Problem, outcome: Outcome, tried: float) -> None:
+        with self._lock:
+            self._memory[problem.key] = outcome, tried
+            if outcome.hub_of:
+                others = [d for d in self._designs.pop(problem.network.digest, []) if d != outcome.hub_of]
+                self._designs[problem.network.digest] = [outcome.hub_of, *others][:_DESIGNS_A_NETWORK]
+            for store, most in ((self._memory, MEMORY_ENTRIES), (self._designs, _NETWORKS_REMEMBERED)):
+                if len(store) > most:
+                    store.popitem(last=False)
+
+    def _read(self, problem: Problem) -> Outcome | None:
+        with contextlib.suppress(*_DISK_TROUBLE):
+            entry = b"" if self._disk is None else self._disk.get(_disk_key(problem), b"")
+            seal, body = entry[:32], entry[32:]
+            if seal == _seal(problem, body):
+                hub_of, *rest = json.loads(body)
+                return Outcome(hub_of and tuple(hub_of), *rest)
+        return None
+
+
+def _disk_key(problem: Problem) -> str:
+    return f"{solver_version()}/{problem.key}"
+
+
+def _seal(problem: Problem, body: bytes) -> bytes:
+    return hashlib.sha256(_disk_key(problem).encode() + body).digest()
+
+
+def _open(folder: Path, size: int) -> diskcache.Cache | None:
+    for _ in range(2):
+        try:
+            cache = diskcache.Cache(str(folder), timeout=2, disk=_BytesOnly, size_limit=size)
+            cache.get("probe")
+            return cache
+        except sqlite3.OperationalError:  # Locked or read-only, which starting afresh would not cure.
+            return None
+        except _DISK_TROUBLE:
+            shutil.rmtree(folder, ignore_errors=True)
+    return None

@@ -1,0 +1,249 @@
+"""Worker processes shared by everyone, with one solve for identical requests.
+
+Each lane has its own workers, so that no kind of work queues behind another. A slider's solve gets
+a second in the quick lane; if that is not enough, it goes on in the long lane.
+"""
+
+import atexit
+import itertools
+import math
+import threading
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import psutil
+
+from freshhub.jobs.cache import ResultCache
+from freshhub.jobs.process import WorkerLost, WorkerProcess
+from freshhub.problem import Problem
+from freshhub.result import Method, Outcome, Result
+
+Lane = Literal["quick", "long", "background"]
+Urgency = Literal["slider", "analysis", "idle"]
+
+QUICK_SECONDS = 1.0
+_MOST_IDLE_JOBS = 40
+_MOST_DEATHS = 3
+_GRACE_SECONDS = 3.0
+
+
+class SolveFailed(RuntimeError):
+    def __init__(self) -> None:
+        super().__init__("The solver stopped unexpectedly, three times. The machine may be short of memory.")
+
+
+def cores() -> int:
+    process = psutil.Process()
+    return len(process.cpu_affinity()) if hasattr(process, "cpu_affinity") else psutil.cpu_count() or 1
+
+
+@dataclass(eq=False)
+class Job:
+    """One problem in the works. `best` improves as it runs; `done` is set when it will no more."""
+
+    problem: Problem
+    best: Outcome | None = None
+    failed: bool = False
+    done: threading.Event = field(default_factory=threading.Event)
+    wishes: list[tuple[Urgency, float]] = field(default_factory=list)  # one for each holder
+    tried: float = 0.0
+    deaths: int = 0
+    running: tuple[WorkerProcess, int] | None = None
+    interrupted: bool = False
+
+    @property
+    def lane(self) -> Lane:
+        if any(urgency == "slider" for urgency, _ in self.wishes):
+            return "quick" if self.tried < QUICK_SECONDS else "long"
+        return "background"
+
+    @property
+    def seconds(self) -> float:
+        return max((seconds for _, seconds in self.wishes), default=0.0)
+
+    @property
+    def idle(self) -> bool:
+        return all(urgency == "idle" for urgency, _ in self.wishes)
+
+
+class Pool:
+    """Workers start when their lane first has work. `solves` counts the runs so far."""
+
+    def __init__(self, cache: ResultCache, workers: Mapping[Lane, int] | None = None, method: Method = "fast") -> None:
+        self.cache, self._method = cache, method
+        self.ready = threading.Event()  # set once a worker has its kernels
+        self.solves = 0
+        self._changed = threading.Condition()
+        self._jobs: dict[str, Job] = {}
+        self._processes: set[WorkerProcess] = set()
+        self._numbers = itertools.count()
+        self._compiling = threading.Lock()
+        self._closed = self._eager = False
+        spare = min(max(cores() - 1, 1), 4)
+        usual: Mapping[Lane, int] = {"quick": 2, "long": (spare + 1) // 2, "background": spare}
+        for lane in Counter(workers or usual).elements():
+            threading.Thread(target=self._serve, args=(lane,), name=f"freshhub-{lane}", daemon=True).start()
+        atexit.register(self.close)
+
+    def request(self, problem: Problem, urgency: Urgency, seconds: float) -> Job:
+        """Pair each call with `release`. Idle work needs none: it is dropped when newer work crowds it out."""
+        known = self.cache.get(problem, seconds)
+        with self._changed:
+            job = self._jobs.get(problem.key)
+            if known or (job is None and (known := self.cache.get(problem, seconds))):
+                job = Job(problem, known)
+                job.done.set()
+                return job
+            job = job or self._jobs.setdefault(problem.key, Job(problem))
+            if urgency != "idle" or not job.wishes:
+                job.wishes.append((urgency, seconds))
+            for stale in [each for each in self._jobs.values() if each.idle and not each.running][:-_MOST_IDLE_JOBS]:
+                del self._jobs[stale.problem.key]
+            self._changed.notify_all()
+            return job
+
+    def release(self, job: Job, urgency: Urgency, seconds: float) -> None:
+        """Give up a request. A solve that nobody waits for any more is cancelled."""
+        with self._changed:
+            if job.done.is_set():
+                return
+            job.wishes.remove((urgency, seconds))
+            running = None if job.wishes else job.running
+            job.interrupted |= running is not None
+            if not job.wishes and not running:
+                del self._jobs[job.problem.key]
+            self._changed.notify_all()
+        if running:
+            running[0].send(running[1])
+            insist = threading.Timer(_GRACE_SECONDS, lambda: running[0].kill() if job.running == running else None)
+            insist.daemon = True
+            insist.start()
+
+    def start_workers(self) -> None:
+        """Start every lane's workers now, and not when they are first needed."""
+        with self._changed:
+            self._eager = True
+            self._changed.notify_all()
+
+    @property
+    def pending(self) -> int:
+        return len(self._jobs)
+
+    @property
+    def pids(self) -> list[int]:
+        with self._changed:
+            return [process.pid for process in self._processes]
+
+    def close(self) -> None:
+        with self._changed:
+            self._closed = True
+            for process in self._processes:
+                process.kill()
+            self._changed.notify_all()
+        atexit.unregister(self.close)
+
+    def _serve(self, lane: Lane) -> None:
+        process, rounds = None, itertools.count()
+        while self._wait_for_work(lane, first=next(rounds) == 0):
+            try:
+                if process is None or not process.alive:
+                    self._retire(process)
+                    process = self._start(lane)
+                if job := self._take(lane, process):
+                    self._run(job, process, lane)
+            except (WorkerLost, OSError):
+                self._count_failed_start(lane)
+        self._retire(process)
+
+    def _waiting(self, lane: Lane) -> list[Job]:
+        return [job for job in self._jobs.values() if job.lane == lane and not job.running]
+
+    def _wait_for_work(self, lane: Lane, first: bool) -> bool:
+        with self._changed:
+            self._changed.wait_for(lambda: self._closed or self._waiting(lane) or (first and self._eager))
+            return not self._closed
+
+    def _take(self, lane: Lane, process: WorkerProcess) -> Job | None:
+        """The oldest job that someone waits for, or else the oldest idle one."""
+        with self._changed:
+            if job := min(self._waiting(lane), key=lambda job: job.idle, default=None):
+                job.running, job.interrupted = (process, next(self._numbers)), False
+            return job
+
+    def _start(self, lane: Lane) -> WorkerProcess:
+        """The first worker compiles the kernels while the others wait, and then find them on disk."""
+        with self._compiling:
+            if not self.ready.is_set():
+                return self._spawn(lane)
+        return self._spawn(lane)
+
+    def _spawn(self, lane: Lane) -> WorkerProcess:
+        process = WorkerProcess()
+        with self._changed:
+            self._processes.add(process)
+            if self._closed:
+                process.kill()
+        try:
+            process.receive()
+        except WorkerLost:
+            self._retire(process)
+            raise
+        if lane != "quick":
+            process.give_way()
+        self.ready.set()
+        return process
+
+    def _retire(self, process: WorkerProcess | None) -> None:
+        if process:
+            with self._changed:
+                self._processes.discard(process)
+            process.close()
+
+    def _count_failed_start(self, lane: Lane) -> None:
+        with self._changed:
+            for job in self._waiting(lane):
+                job.deaths += 1
+                self._settle(job)
+
+    def _run(self, job: Job, process: WorkerProcess, lane: Lane) -> None:
+        assert job.running
+        seconds = min(job.seconds, QUICK_SECONDS) if lane == "quick" else job.seconds
+        starts = [*filter(None, [job.best and job.best.hub_of]), *self.cache.designs(job.problem)]
+        process.send(
+            (job.running[1], job.problem, self._method, starts, None if math.isinf(seconds) else max(seconds, 1e-3))
+        )
+        try:
+            kind = "progress"
+            while kind == "progress":
+                kind, outcome = process.receive()
+                job.best = _merged(job.best, outcome)
+            assert job.best
+            # A cancelled explanation of why nothing fits may be cut short, so it is not kept.
+            if not (job.interrupted and job.best.message):
+                self.cache.put(job.problem, job.best, job.tried if job.interrupted else seconds)
+            if not job.interrupted:
+                job.tried = math.inf if Result.of(job.problem, job.best).proven else seconds
+        except WorkerLost:
+            process.kill()
+            job.deaths += not job.interrupted
+        with self._changed:
+            self.solves += 1
+            job.running = None
+            self._settle(job)
+
+    def _settle(self, job: Job) -> None:
+        """Finish a job, unless it is owed more time or another try."""
+        job.failed = job.deaths >= _MOST_DEATHS
+        if job.failed or job.tried >= job.seconds:
+            del self._jobs[job.problem.key]
+            job.done.set()
+        self._changed.notify_all()
+
+
+def _merged(known: Outcome | None, new: Outcome) -> Outcome:
+    """A later run starts from the best design, but has to earn its bound again."""
+    if known is None:
+        return new
+    return replace(new, hub_of=new.hub_of or known.hub_of, bound=min(new.bound, known.bound))

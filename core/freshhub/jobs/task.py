@@ -1,0 +1,97 @@
+"""Work that runs in a thread, asks the pool for its solves, and can be watched and cancelled."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from typing import Generic, TypeVar
+
+from freshhub.design import best_of
+from freshhub.errors import InputError
+from freshhub.jobs.pool import Pool, SolveFailed, Urgency
+from freshhub.problem import Problem
+from freshhub.result import Outcome, Result
+from freshhub.solver.sketch import sketch
+
+T = TypeVar("T")
+
+SECONDS: dict[Urgency, float] = {"slider": 300.0, "analysis": 10.0, "idle": 1.0}
+_LEASE_SECONDS = 20.0
+_TICK = 0.1
+
+
+class _Cancelled(Exception):
+    pass
+
+
+class Task(Generic[T]):
+    """Runs `work`, keeping the `latest` thing that it yields. If nobody looks for a while, it gives up."""
+
+    def __init__(self, pool: Pool, work: Callable[["Task[T]"], Iterable[T]], urgency: Urgency = "analysis") -> None:
+        self.latest: T | None = None
+        self.error = ""
+        self.stopped = False
+        self.abandoned = False
+        self._pool, self._urgency = pool, urgency
+        self._over = threading.Event()
+        self._looked = time.monotonic()
+        threading.Thread(target=self._run, args=(work,), name="freshhub-task", daemon=True).start()
+
+    def wait(self, seconds: float = 0.0) -> bool:
+        """Whether the work is over. Calling this shows that someone still cares."""
+        self._looked = time.monotonic()
+        return self.stopped or self._over.wait(seconds)
+
+    def stop(self) -> None:
+        self.stopped = not self._over.is_set()
+
+    def solve(self, problem: Problem) -> Result:
+        """A `Solver` for analyses."""
+        *_, outcome = self._outcomes(problem)
+        assert outcome is not None
+        return Result.of(problem, outcome)
+
+    def watch(self, problem: Problem) -> Iterator[Result]:
+        """The best result so far, as it improves. While the solver has none, a known or rough design stands in."""
+        shown, stand_in = None, None
+        for outcome in self._outcomes(problem):
+            if outcome is None and stand_in is None:
+                design = best_of(problem, self._pool.cache.designs(problem))
+                design = design or (None if self._pool.ready.is_set() else sketch(problem))
+                stand_in = Outcome(design.hub_of if design else None, float("inf"))
+            if (best := outcome or stand_in) and best is not shown:
+                shown = best
+                yield Result.of(problem, best)
+
+    def _outcomes(self, problem: Problem) -> Iterator[Outcome | None]:
+        self._check()
+        job = self._pool.request(problem, self._urgency, SECONDS[self._urgency])
+        try:
+            while not job.done.wait(_TICK):
+                self._check()
+                yield job.best
+        finally:
+            self._pool.release(job, self._urgency, SECONDS[self._urgency])
+        if job.failed:
+            raise SolveFailed
+        yield job.best
+
+    def _check(self) -> None:
+        self.abandoned = time.monotonic() > self._looked + _LEASE_SECONDS
+        if self.stopped or self.abandoned:
+            raise _Cancelled
+
+    def _run(self, work: Callable[["Task[T]"], Iterable[T]]) -> None:
+        try:
+            for state in work(self):
+                self._check()
+                self.latest = state
+        except _Cancelled:
+            pass
+        except (InputError, SolveFailed) as error:
+            self.error = str(error)
+        except Exception:
+            logging.getLogger(__name__).exception("A task failed.")
+            self.error = "Something went wrong in this calculation. The server's log has the details."
+        finally:
+            self._over.set()

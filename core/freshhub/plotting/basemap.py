@@ -1,0 +1,61 @@
+"""A network's places, and the land around them, projected onto a plane."""
+
+import functools
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from freshhub import geography
+from freshhub.arrays import Floats
+from freshhub.network import Network
+
+_DETAIL = 1 / 450  # Outlines are simplified to this share of the map's extent.
+
+
+@dataclass(frozen=True)
+class Basemap:
+    """`land` and `borders` are x and y lists, with `None` between the parts."""
+
+    points: Floats
+    land: tuple[list[float | None], ...] = ([], [])
+    borders: tuple[list[float | None], ...] = ([], [])
+
+
+def basemap(network: Network) -> Basemap:
+    return _projected(network.coordinates.tobytes()) if network.geographic else Basemap(network.coordinates)
+
+
+@functools.lru_cache(maxsize=32)
+def _projected(coordinates: bytes) -> Basemap:
+    import geopandas
+    import pandas
+    import shapely
+
+    lon, lat = np.frombuffer(coordinates).reshape(-1, 2).T
+    # Centre on the places, which may straddle the date line: the widest empty stretch goes behind the globe.
+    around = np.sort(lon % 360)
+    gaps = np.diff(around, append=around[0] + 360)
+    width = 360 - gaps.max()
+    centre = around[(gaps.argmax() + 1) % len(around)] + width / 2
+    lon, middle = (lon - centre + 180) % 360 - 180, (lat.min() + lat.max()) / 2
+    reach = max(width, float(np.ptp(lat)), 3.0)
+    window = (max(-reach * 1.8, -179.9), max(middle - reach, -85), min(reach * 1.8, 179.9), min(middle + reach, 85))
+    crs = f"+proj=laea +lat_0={middle} +units=km" if reach < 70 else "+proj=eqearth +units=km"
+
+    outlines = geography.outlines()
+    turns = [outlines.set_geometry(outlines.translate(turn - centre % 360)) for turn in (0, 360, 720)]
+    nearby = pandas.concat([turn.cx[window[0] : window[2], window[1] : window[3]] for turn in turns])
+    places = geopandas.GeoSeries.from_xy(lon, lat, crs=4326).to_crs(crs)
+    tolerance = reach * 111 * _DETAIL
+
+    def path(lines: Any) -> tuple[list[float | None], ...]:
+        projected = lines.dropna().segmentize(reach / 10).to_crs(crs)
+        parts = [np.array(line.coords) for line in projected[projected.length > 14 * tolerance].simplify(tolerance)]
+        rounded = [part.round(0 if tolerance > 3 else 1) for part in parts]
+        return tuple([value for part in rounded for value in (*part[:, axis].tolist(), None)] for axis in (0, 1))
+
+    land, borders = (
+        nearby[nearby.kind == kind].intersection(shapely.box(*window)).explode() for kind in ("land", "border")
+    )
+    return Basemap(places.get_coordinates().to_numpy(), path(land.exterior), path(borders))

@@ -1,0 +1,161 @@
+"""Profit against one parameter. Hollow markers are points that are not proven."""
+
+from collections.abc import Sequence
+
+from freshhub import sliders, story
+from freshhub.analysis.curves import Change, Curve
+from freshhub.analysis.levels import LEVELS, CurveFamily
+from freshhub.plotting.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    Chart,
+    Trace,
+    figure,
+    hover,
+    money_axis,
+    parameter_axis,
+    scatter,
+)
+from freshhub.problem import Problem
+from freshhub.result import Result
+from freshhub.words import counted, listed, money, number
+
+LEVEL_COLOURS = {"": BLUE, "low": BLUE, "medium": ORANGE, "high": RED}
+
+
+def profit_line(
+    parameter: str, points: Sequence[tuple[float, Result | None]], name: str, colour: str, dash: str = "solid"
+) -> Trace:
+    """A line through optima, with a gap where nothing fits."""
+    heights = [_height(result) for _, result in points]
+    hovers = [_details(parameter, value, result) for value, result in points]
+    proven = [result is None or result.proven for _, result in points]
+    marker = {
+        "color": colour,
+        "symbol": ["circle" if sure else "circle-open" for sure in proven],
+        "size": [5 if sure else 10 for sure in proven],
+        "opacity": 1,
+        "line": {"width": [0 if sure else 2 for sure in proven]},
+    }
+    line = {"color": colour, "width": 2.5, "dash": dash}
+    return scatter(
+        [value for value, _ in points], heights, name, hovers, mode="lines+markers", line=line, marker=marker
+    )
+
+
+def unproven_key(results: Sequence[Result | None]) -> list[Trace]:
+    """A legend entry for the hollow markers, if there are any."""
+    marker = {"color": GREY, "symbol": "circle-open", "size": 10, "line": {"width": 2}}
+    needed = any(result and not result.proven for result in results)
+    return [scatter([None], [None], "Not proven", mode="markers", marker=marker)] * needed
+
+
+def profit_curve(
+    problem: Problem, parameter: str, curve: Curve | None, current: Result | None, height: int = 380
+) -> Chart:
+    """One curve, which may be unfinished or not yet begun, with the current setting and the changes on it."""
+    traces = []
+    if curve:
+        traces += [_line(curve, "", BLUE), *unproven_key([point.result for point in curve.points])]
+        if parameter != "hubs":
+            traces += [_changes(curve, False, "Places reassigned"), _changes(curve, True, "Hubs change")]
+    value = sliders.value_of(problem, parameter)
+    if current and current.design and (value is not None or parameter == "hubs"):
+        value = len(current.hubs) if value is None else value
+        marker = {"color": GREEN, "size": 15, "symbol": "star" if current.proven else "star-open", "line": {"width": 1}}
+        details = [_details(parameter, value, current)]
+        traces.append(scatter([value], [_height(current)], "Your setting", details, mode="markers", marker=marker))
+    span = (
+        {}
+        if parameter == "hubs"
+        else {"range": [f * sliders.slider(problem.network, parameter).high for f in (-0.04, 1.04)]}
+    )
+    layout = {"xaxis": parameter_axis(problem, parameter, **span), "yaxis": money_axis(problem)}
+    return Chart(
+        _finding(problem, parameter, curve), figure([trace for trace in traces if trace["x"]], height, **layout)
+    )
+
+
+def family_chart(problem: Problem, family: CurveFamily, height: int = 420) -> Chart:
+    traces = []
+    for (level, capacitated), curve in family.curves.items():
+        name = f"{level.capitalize()} swing (b = {LEVELS[level]})" if level else "Best network"
+        both = problem.network.has_capacities
+        name += (", with capacities" if capacitated else ", without") * both
+        traces.append(_line(curve, name, LEVEL_COLOURS[level], "dot" if both and not capacitated else "solid"))
+    if family.parameter != "hubs":
+        changes = (_changes(curve, True, "") for curve in family.curves.values())
+        marks = [trace for trace in changes if trace["x"]]
+        traces += [
+            trace | ({"name": "Hubs change", "showlegend": True} if trace is marks[0] else {}) for trace in marks
+        ]
+    traces += unproven_key([point.result for curve in family.curves.values() for point in curve.points])
+    layout = {"xaxis": parameter_axis(problem, family.parameter), "yaxis": money_axis(problem)}
+    level = "" if family.parameter == "b" else "medium"
+    finding = _finding(problem, family.parameter, family.curves.get((level, problem.limited)))
+    lead = "At medium swing, " if level and family.progress == 1 else ""
+    return Chart(lead + finding[0].lower() + finding[1:] if lead else finding, figure(traces, height, **layout))
+
+
+def _line(curve: Curve, name: str, colour: str, dash: str = "solid") -> Trace:
+    return profit_line(curve.parameter, [(point.value, point.result) for point in curve.points], name, colour, dash)
+
+
+def _height(result: Result | None) -> float | None:
+    return story.shown(result.problem, result.design.profit) if result and result.design else None
+
+
+def _details(parameter: str, value: float, result: Result | None) -> str:
+    setting = f"{sliders.LABELS[parameter]}: {number(value)}"
+    if result is None or result.design is None:
+        return hover(setting)
+    figure = money(story.shown(result.problem, result.design.profit), result.problem.network.units)
+    return hover(setting, f"{figure}. {story.proof(result)}", listed(result.hubs, 6))
+
+
+def _changes(curve: Curve, of_hubs: bool, name: str) -> Trace:
+    changes = [change for change in curve.changes if change.moves_hubs == of_hubs and change.before]
+    setting = sliders.LABELS[curve.parameter]
+    hovers = [
+        hover(f"{setting} past {'' if c.exact else 'about '}{number(c.value)}", story.hub_changes(c.before, c.after))
+        for c in changes
+    ]
+    shape = "diamond" if of_hubs else "triangle-up"
+    marker = {
+        "color": ORANGE if of_hubs and name else GREY,
+        "size": 11 if of_hubs else 9,
+        "symbol": [shape if change.exact else f"{shape}-open" for change in changes],
+        "line": {"width": 1, "color": "#222"},
+    }
+    heights = [_height_at(change) for change in changes]
+    return scatter([change.value for change in changes], heights, name, hovers, mode="markers", marker=marker)
+
+
+def _height_at(change: Change) -> float:
+    """An approximate change lies halfway between two points."""
+    ends = [design for design in (change.before, None if change.exact else change.after) if design]
+    return sum(story.shown(design.problem, design.profit) for design in ends) / len(ends)
+
+
+def _finding(problem: Problem, parameter: str, curve: Curve | None) -> str:
+    name, kind, units = story.parameter_name(parameter), story.measure(problem), problem.network.units
+    if curve is None or curve.progress < 1:
+        return f"Working out the best {kind} against {name}…"
+    found = [(point.value, point.result.design) for point in curve.points if point.result.design]
+    if not found:
+        return f"No network fits at any {name}"
+    if parameter == "hubs":
+        count, design = max(found, key=lambda point: point[1].profit)
+        best = money(story.shown(problem, design.profit), units)
+        return f"Of up to {int(curve.points[-1].value)} hubs, {int(count)} give the best worst-case {kind}: {best}"
+    first, last = (money(story.shown(problem, found[end][1].profit), units) for end in (0, -1))
+    moves = sum(change.moves_hubs and change.after is not None for change in curve.changes)
+    trend = (
+        f"stays at {first}" if first == last else f"{'falls' if problem.has_prices else 'rises'} from {first} to {last}"
+    )
+    hubs = "never change" if moves == 0 else f"change {({1: 'once', 2: 'twice'}).get(moves) or counted(moves, 'time')}"
+    end = f"; past {number(found[-1][0])} nothing fits" if curve.points[-1].result.status == "infeasible" else ""
+    return f"As {name} grows, {kind} {trend} and the hubs {hubs}{end}"

@@ -1,0 +1,76 @@
+"""What all charts share. The colours work on a light and on a dark page."""
+
+import html
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import plotly.graph_objects as go
+
+from freshhub import sliders, story
+from freshhub.problem import Problem
+from freshhub.words import money_unit
+
+Trace = dict[str, Any]
+
+# Colour-blind-safe: Okabe and Ito's set without black and yellow.
+PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9")
+BLUE, ORANGE, GREEN, PINK, RED = PALETTE[:5]
+GREY = "#8a8f98"
+GRID = "rgba(128,128,128,0.18)"
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`title` states the finding, as plain text. It is kept apart from the figure so that a page can wrap it."""
+
+    title: str
+    figure: go.Figure
+
+
+def plain(text: str) -> str:
+    """Text that Plotly shows as it is, and not as markup or mathematics."""
+    return html.escape(text, quote=False).replace("$", "&#36;")
+
+
+def hover(*lines: str) -> str:
+    first, *rest = map(plain, filter(None, lines))
+    return "<br>".join([f"<b>{first}</b>", *rest])
+
+
+def axis(title: str = "", **options: Any) -> dict[str, Any]:
+    text = {"text": plain(title), "standoff": 12, "font": {"size": 13}}
+    return {"title": text, "automargin": True, "gridcolor": GRID, "zerolinecolor": GREY, "fixedrange": True} | options
+
+
+def parameter_axis(problem: Problem, name: str, **options: Any) -> dict[str, Any]:
+    unit = {"theta": f", per {problem.network.units.time}", "gamma": ", lanes at peak"}.get(name, "")
+    ticks = {"tickformat": "d"} if name == "hubs" else {"exponentformat": "none"}
+    return axis(sliders.LABELS[name] + unit, **{"zeroline": False} | ticks | options)
+
+
+def money_axis(problem: Problem, kind: str = "Worst-case", **options: Any) -> dict[str, Any]:
+    name = f"{kind} {story.measure(problem)}".strip().capitalize()
+    return axis(f"{name} ({money_unit(problem.network.units)})", **options)
+
+
+def scatter(x: Sequence[Any], y: Sequence[Any], name: str = "", hovers: Sequence[str] = (), **options: Any) -> Trace:
+    """A trace that is in the legend only if it has a `name`, and answers the mouse only if it has `hovers`."""
+    trace = {"type": "scatter", "x": list(x), "y": list(y), "name": plain(name), "showlegend": bool(name)}
+    return trace | ({"hovertext": list(hovers), "hoverinfo": "text"} if hovers else {"hoverinfo": "skip"}) | options
+
+
+def figure(traces: Sequence[Trace], height: int, **layout: Any) -> go.Figure:
+    """Built without Plotly's validation, which would take longer than a solve. The tests validate instead."""
+    clear = "rgba(0,0,0,0)"
+    base = {
+        "template": {"layout": {"font": {"size": 13}}},
+        "height": height,
+        "margin": {"l": 4, "r": 12, "t": 8, "b": 4, "pad": 0},
+        "paper_bgcolor": clear,
+        "plot_bgcolor": clear,
+        "hovermode": "closest",
+        "showlegend": True,
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "bgcolor": clear, "font": {"size": 12}},
+    }
+    return go.Figure(list(traces), base | layout, _validate=False)
