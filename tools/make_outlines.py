@@ -35,7 +35,7 @@ def main(source: str) -> None:
     )
     borders = [line for edge in shared for line in shapely.get_parts(shapely.line_merge(edge))]
     frame = geopandas.GeoDataFrame({"kind": ["land"] * len(land) + ["border"] * len(borders)}, geometry=land + borders)
-    frame.geometry = frame.simplify(0.01).transform(lambda points: points.round(3))
+    frame.geometry = frame.simplify(0.01).set_precision(0.001)
     text = frame[~frame.is_empty].to_json(drop_id=True, separators=(",", ":"))
     TARGET.write_bytes(gzip.compress(text.encode(), mtime=0))
 

@@ -1,0 +1,104 @@
+"""What surrounds every page: navigation, the sidebar, the link, and the handling of errors."""
+
+import functools
+import logging
+from collections.abc import Callable
+from importlib import resources
+
+import streamlit as st
+
+from freshhub import story
+from freshhub.errors import InputError
+from freshhub.exports import markup
+from freshhub.io.datasets import MissingData
+from freshhub.problem import Problem
+from freshhub_dashboard import controls, link, parts, state, work
+from freshhub_dashboard.views import compare, data, explore, export, public_data, stress, study, trade_offs, what_if
+
+# The address of each page, with its title and its content.
+PAGES: dict[str, tuple[str, Callable[[Problem], None]]] = {
+    "explore": ("Explore", explore.show),
+    "trade-offs": ("Trade-offs", trade_offs.show),
+    "stress-test": ("Stress test", stress.show),
+    "what-if": ("What if", what_if.show),
+    "compare": ("Compare", compare.show),
+    "study": ("The study", study.show),
+    "data": ("Data", data.show),
+    "export": ("Export", export.show),
+}
+
+
+@functools.cache
+def _style() -> str:
+    own = (resources.files("freshhub_dashboard") / "style.css").read_text(encoding="utf-8")
+    return f"<style>{markup.stylesheet()}{own}</style>"
+
+
+def run() -> None:
+    st.set_page_config("Freshhub", "🥬", layout="wide", initial_sidebar_state=310)
+    st.html(_style())
+    link.arrive()
+    state.take_up_edits()
+    pages = {
+        address: st.Page(functools.partial(_show, address), title=title, url_path=address, default=address == "explore")
+        for address, (title, _) in PAGES.items()
+    }
+    chosen = st.navigation(list(pages.values()), position="top")
+    if address := st.session_state.pop("go_to", None):
+        st.switch_page(pages[address])
+    chosen.run()
+
+
+def _show(address: str) -> None:
+    work.begin_run()
+    problem = None
+    with st.sidebar:
+        controls.network_choice()
+    try:
+        problem = _page(address)
+    except MissingData:
+        link.publish(None)
+        public_data.offer()
+    except InputError as error:
+        parts.problems(error.problems)
+    except Exception:
+        logging.getLogger(__name__).exception("The page failed.")
+        parts.html(
+            "Something went wrong on this page. Your settings are kept; the server's log has the details.", "error"
+        )
+    work.end_run(problem if address == "explore" else None)
+
+
+def _page(address: str) -> Problem | None:
+    network = state.network()
+    if st.session_state.get("applied") != st.session_state["network"] or "theta" not in st.session_state:
+        state.apply(link.linked_problem(network))
+    with st.sidebar:
+        controls.settings_panel(network)
+    settings, problem = state.settings(network), None
+    link.publish(settings)
+    with st.container(key="status-notices"):
+        _notices()
+        try:
+            problem = Problem.of(network, settings)
+        except InputError as error:
+            parts.problems(error.problems, "These settings cannot be solved.")
+    with st.container(key=f"page-{address}"):
+        if problem or address == "data":
+            PAGES[address][1](problem or Problem.of(network))
+        elif address == "what-if":
+            what_if.pin_lists(network)
+        else:
+            parts.map_chart(network, None, "refused", 480, 800)
+    parts.html(" ".join(story.caveats(network)), "note")
+    return problem
+
+
+def _notices() -> None:
+    """Of a bad link, and of what a button's callback could not do."""
+    for notice in link.notices():
+        parts.html(notice, "warning")
+    if link.notices():
+        st.button("Dismiss", on_click=link.notices().clear)
+    if failure := st.session_state.pop("failure", None):
+        parts.problems(failure, "Nothing was changed.")

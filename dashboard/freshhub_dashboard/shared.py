@@ -1,0 +1,30 @@
+"""What all visitors share: the pool of workers, and the named networks."""
+
+import functools
+import threading
+
+from freshhub.folders import cache_folder
+from freshhub.io import catalogue
+from freshhub.jobs.cache import ResultCache
+from freshhub.jobs.pool import Pool
+from freshhub.network import Network
+from freshhub.plotting.basemap import basemap
+
+_once = threading.Lock()
+_pool = functools.cache(lambda: Pool(ResultCache(cache_folder())))
+
+
+def pool() -> Pool:
+    with _once:
+        return _pool()
+
+
+@functools.cache
+def named_network(name: str) -> Network:
+    return catalogue.load(name)
+
+
+def warm_up() -> None:
+    """Compile the kernels and prepare the first map while the browser is still opening."""
+    pool().start_workers()
+    basemap(named_network(catalogue.DEFAULT))

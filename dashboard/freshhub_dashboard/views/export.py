@@ -1,0 +1,71 @@
+"""Take the answer to a meeting."""
+
+import functools
+from collections.abc import Callable
+
+import streamlit as st
+
+from freshhub import story
+from freshhub.errors import InputError
+from freshhub.exports import files
+from freshhub.exports.report import write_report
+from freshhub.problem import Problem
+from freshhub.solver.options import check_direct_size
+from freshhub_dashboard import parts, work
+
+
+def show(problem: Problem) -> None:
+    result = parts.settled_design(problem)
+    if result is None or (design := result.design) is None:
+        return
+    parts.headline(story.recommendation(design), story.proof(result), result.proven)
+    left, right = st.columns([2, 3], gap="medium")
+    with left:
+        key = (work.identity(problem), result.outcome)
+        report = work.task("report", key, lambda task: write_report(result, design, task.solve), wait=0.2)
+        content = report.value if isinstance(report.value, bytes) else b""
+        _offer(
+            "Report (HTML)",
+            "report.html",
+            lambda: content,
+            "Recommendation, map, curves, stress test and assumptions. Opens offline, and prints.",
+            bool(content),
+        )
+        parts.status(report, "Writing the report", report.value if isinstance(report.value, float) else 0)
+        _offer(
+            "Workbook (Excel)",
+            "results.xlsx",
+            lambda: files.results_workbook(result, design),
+            "Settings, hubs, allocation, and every lane with its freshness and margin.",
+        )
+        _offer(
+            "Allocation (CSV)",
+            "allocation.csv",
+            lambda: files.allocation_csv(result, design),
+            "Each place with its hub.",
+        )
+        _offer(
+            "Map layer (GeoJSON)",
+            "network.geojson",
+            lambda: files.geojson(result, design),
+            "Places, spokes and trunk lines, for a mapping program.",
+        )
+        try:
+            check_direct_size(problem)
+            for suffix in files.MODEL_SUFFIXES:
+                model = functools.partial(files.model_file, problem, suffix)
+                _offer(
+                    f"Model ({suffix[1:].upper()})",
+                    f"model{suffix}",
+                    model,
+                    "The full model, for another solver. It takes some seconds to write.",
+                )
+        except InputError:
+            parts.html("The full model for other solvers is offered for up to 25 places that may all be hubs.", "note")
+    with right:
+        parts.map_chart(problem.network, design, "map", 500, 620)
+
+
+def _offer(label: str, name: str, content: Callable[[], bytes], note: str, ready: bool = True) -> None:
+    st.download_button(label, content, name, on_click="ignore", disabled=not ready, width=220)
+    parts.html(note, "note")

@@ -1,0 +1,35 @@
+"""The paper's tables and figures, recomputed, and a verdict on its conclusions."""
+
+import streamlit as st
+
+from freshhub.analysis.study_tables import is_study_case, run_study
+from freshhub.analysis.study_verdicts import inputs_note, verdicts
+from freshhub.io import catalogue, result_tables
+from freshhub.plotting import study_figures
+from freshhub.problem import Problem
+from freshhub_dashboard import parts, work
+
+
+def show(problem: Problem) -> None:
+    parts.headline("The experiment of Li, Han and Liu (IEEE Access, 2022), solved on this network")
+    fixed = problem.change(theta=0, omega=0, gamma=0, b=0, capacitated=False)  # The study sets these itself.
+    progress = work.task("study", work.identity(fixed), lambda task: run_study(fixed, task.solve), wait=0.3)
+    parts.tracked(progress, "Solving the study's settings")
+    if (study := progress.value) is None:
+        return
+    parts.html(f"{inputs_note(study)} The four sliders and the capacity switch have no effect on this page.", "info")
+    if not is_study_case(problem.network):
+        st.button("Show the study's own case", on_click=st.session_state.update, args=({"network": catalogue.STUDY},))
+    if study.progress == 1:
+        rows = [[verdict.claim, verdict.verdict, verdict.evidence] for verdict in verdicts(study)]
+        parts.table([["The paper says", "Verdict", "Why"], *rows], "Which conclusions hold")
+    figures = (study_figures.figure_1, study_figures.figure_2, study_figures.figure_3)
+    for number, (column, figure) in enumerate(
+        zip([*st.columns(2, gap="medium"), st.container()], figures, strict=True)
+    ):
+        with column:
+            parts.chart(figure(problem, study), f"figure-{number}")
+    currency = problem.network.units.currency
+    parts.table(result_tables.study_table(study.table_2, currency), "Table 2: without capacities")
+    note = "" if problem.network.has_capacities else " (this network has none, so Γ changes nothing)"
+    parts.table(result_tables.study_table(study.table_3, currency), f"Table 3: with capacities{note}")

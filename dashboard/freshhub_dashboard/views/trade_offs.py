@@ -1,0 +1,48 @@
+"""How firm the answer is, and what caution costs."""
+
+import streamlit as st
+
+from freshhub import story
+from freshhub.analysis.levels import CurveFamily, trace_family
+from freshhub.analysis.regions import map_regions, robustness_problem, robustness_trade_off
+from freshhub.analysis.stability import trace_stability
+from freshhub.plotting import trade_offs as charts
+from freshhub.plotting.profit_curves import family_chart
+from freshhub.problem import Problem
+from freshhub_dashboard import parts, work
+
+
+def show(problem: Problem) -> None:
+    best = work.solve("best", problem)
+    parts.answer(best)
+    key = work.identity(problem)
+    firm = work.task("firm", key, lambda task: trace_stability(problem, task.solve), wait=0.2)
+    parts.html("How far does this answer hold?", "section")
+    parts.bullets(story.firmness(problem, firm.value))
+    parts.tracked(firm, "Finding where the answer changes")
+
+    parts.html("Profit as one setting moves", "section")
+    parameter = parts.parameter_choice()
+    family = work.task("family", (key, parameter), lambda task: trace_family(problem, parameter, task.solve))
+    parts.chart(family_chart(problem, family.value or CurveFamily(parameter, {}, 0)), "family")
+    parts.tracked(family, "Drawing the curves")
+
+    parts.html("Which network wins where", "section")
+    regions = work.task("regions", key, lambda task: map_regions(problem, task.solve))
+    parts.tracked(regions, "Solving across spoilage and caution")
+    if regions.value is None:
+        return
+    left, right = st.columns(2, gap="medium")
+    with left:
+        parts.chart(charts.regions_chart(problem, regions.value), "regions")
+    with right:
+        parts.chart(charts.hub_shares_chart(regions.value), "shares")
+    left, right = st.columns(2, gap="medium")
+    with left:
+        parts.table(charts.winners_table(regions.value), "The networks in the chart", "tall")
+        parts.html("A question mark means not proven, and a dash that no network fits.", "note")
+    with right:
+        curves = [*(firm.value.curves if firm.value else ()), *(family.value.curves.values() if family.value else ())]
+        found = [*regions.value.cells.values(), *(point.result for curve in curves for point in curve.points)]
+        judge = robustness_problem(problem)
+        parts.chart(charts.robustness_chart(judge, robustness_trade_off(judge, found)), "robustness")

@@ -1,0 +1,115 @@
+"""A page's calculations. The script never solves: it starts tasks, shows what they have, and is run again.
+
+A task lives as long as each run asks for it with the same key, so a moved slider cancels the old one.
+"""
+
+import time
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+import streamlit as st
+
+from freshhub import sliders
+from freshhub.jobs.pool import Job, Urgency
+from freshhub.jobs.task import SECONDS, Task
+from freshhub.problem import Problem
+from freshhub.result import Result
+from freshhub_dashboard import shared
+
+T = TypeVar("T")
+
+_LOOK_EVERY = 0.25
+_REDRAW_EVERY = 1.0
+_FIRST_WAIT = 0.35
+
+
+@dataclass
+class _Slot:
+    key: Hashable
+    task: Task[Any]
+    wanted: bool = True
+    shown: Any = None
+    over: bool = False
+
+
+@dataclass(frozen=True)
+class Progress(Generic[T]):
+    """What a task had when the page asked. It does not change while the page is drawn."""
+
+    slot: str
+    value: T | None
+    running: bool
+    stopped: bool
+    error: str
+
+
+def begin_run() -> None:
+    for slot in _slots().values():
+        slot.wanted = False
+
+
+def identity(problem: Problem) -> Hashable:
+    return id(problem.network), problem.settings
+
+
+def task(
+    name: str, key: Hashable, work: Callable[[Task[T]], Iterable[T]], urgency: Urgency = "analysis", wait: float = 0.05
+) -> Progress[T]:
+    """Start `work` unless it is already going under this name and key, and give a new task `wait` seconds."""
+    slot = _slots().get(name)
+    if slot is None or slot.key != key or slot.task.abandoned:
+        stop(name)
+        slot = _slots()[name] = _Slot(key, Task(shared.pool(), work, urgency))
+        slot.task.wait(wait)
+    slot.wanted, slot.over = True, slot.task.wait()
+    slot.shown = slot.task.latest
+    return Progress(name, slot.shown, not slot.over, slot.task.stopped, slot.task.error)
+
+
+def solve(name: str, problem: Problem) -> Progress[Result]:
+    """The best result so far. A quick solve is waited for, which spares the page a second drawing."""
+    return task(name, identity(problem), lambda task: task.watch(problem), "slider", _FIRST_WAIT)
+
+
+def stop(name: str) -> None:
+    if name in _slots():
+        _slots()[name].task.stop()
+
+
+def restart(name: str) -> None:
+    stop(name)
+    _slots().pop(name, None)
+
+
+def end_run(problem: Problem | None) -> None:
+    """Cancel what this run did not ask for. Poll while work is left, and after that look ahead."""
+    for name in [name for name, slot in _slots().items() if not slot.wanted]:
+        restart(name)
+    st.session_state["drawn_at"] = time.monotonic()
+    if not all(slot.over for slot in _slots().values()):
+        _poll()
+    elif problem and problem.network.size <= 100 and st.session_state.get("looked_ahead") != problem.key:
+        st.session_state["looked_ahead"] = problem.key
+        Task(shared.pool(), lambda _: _look_ahead(problem))
+
+
+def _look_ahead(problem: Problem) -> Iterator[Job]:
+    for near in sliders.neighbours(problem):
+        yield shared.pool().request(near, "idle", SECONDS["idle"])
+
+
+@st.fragment(run_every=_LOOK_EVERY)
+def _poll() -> None:
+    since = time.monotonic() - st.session_state["drawn_at"]
+    pending = [slot for slot in _slots().values() if not slot.over]
+    ended = [slot.task.wait() for slot in pending]
+    moved = any(
+        slot.task.latest is not slot.shown and (slot.shown is None or since > _REDRAW_EVERY) for slot in pending
+    )
+    if since > _LOOK_EVERY / 2 and (any(ended) or moved):
+        st.rerun()
+
+
+def _slots() -> dict[str, _Slot]:
+    return st.session_state.setdefault("slots", {})
