@@ -3,6 +3,9 @@ from pathlib import Path
 
 import pytest
 
+import freshhub
+from freshhub.cli import main
+
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
@@ -31,3 +34,22 @@ def pytest_runtest_makereport():
         report.outcome = "failed"
         report.longrepr = f"A skip fails in CI: {report.longrepr}"
     return report
+
+
+@pytest.fixture(scope="session")
+def australia():
+    return freshhub.load("australia")
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run the command line in this process. Gives the exit code, stdout and stderr."""
+
+    def run(*arguments):
+        try:
+            code = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            code = stop.code
+        return code, *capsys.readouterr()
+
+    return run

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import astuple, dataclass, field
@@ -117,8 +118,10 @@ class Network:
 
     def index(self, name: str) -> int:
         """The position of a place. Case and padding are ignored."""
+        if name in self.names:
+            return self.names.index(name)
         for position, known in enumerate(self.names):
-            if known.casefold() == name.strip().casefold():
+            if known.casefold() == unicodedata.normalize("NFC", name).strip().casefold():
                 return position
         hint = did_you_mean(name, self.names) or f" Use one of its names, such as '{self.names[0]}'."
         raise InputError(f"{self.title} has no place called '{name}'.{hint}")

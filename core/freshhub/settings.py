@@ -41,6 +41,8 @@ class Settings:
             if value is not None:
                 single = isinstance(value, str) or not hasattr(value, "__iter__")
                 object.__setattr__(self, name, (value,) if single else tuple(value))
+        if isinstance(self.hubs, float) and self.hubs.is_integer():
+            object.__setattr__(self, "hubs", int(self.hubs))
         if problems := list(_problems(self.given())):
             raise InputError(*problems)
 

@@ -185,7 +185,7 @@ def hub_changes(old: Design | None, new: Design | None) -> str:
         f"{verb} {listed(sites)}" for verb, sites in (("opens", change.opened), ("closes", change.closed)) if sites
     ]
     moved = [place for place, hub in new.allocation.items() if old.allocation.get(place, hub) != hub]
-    return ", ".join(parts) or (f"keeps the hubs and reassigns {listed(moved, 4)}" if moved else "changes nothing")
+    return "; ".join(parts) or (f"keeps the hubs and reassigns {listed(moved, 4)}" if moved else "changes nothing")
 
 
 def stability(curve: Curve, problem: Problem) -> str:

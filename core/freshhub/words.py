@@ -39,6 +39,11 @@ def money_unit(units: Units) -> str:
     return f"{units.currency} {units.period}".strip()
 
 
+def per_unit(units: Units) -> str:
+    """For a price: "A$ per t"."""
+    return f"{units.currency} per {units.flow.removesuffix('s')}"
+
+
 def amount(value: float, units: Units) -> str:
     return f"{number(value)} {units.flow}"
 

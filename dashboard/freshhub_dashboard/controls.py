@@ -9,7 +9,7 @@ from freshhub import sliders
 from freshhub.io import catalogue
 from freshhub.network import MAX_VALUE, Network
 from freshhub.problem import Problem
-from freshhub.words import listed
+from freshhub.words import listed, per_unit
 from freshhub_dashboard import parts, state
 
 _HELP = {
@@ -53,7 +53,7 @@ def settings_panel(network: Network) -> None:
         st.slider(sliders.LABELS["hubs"], 1, most, key="hubs", persist_state="session")
     st.toggle("Hubs have capacity limits", key="capacitated", disabled=not network.has_capacities)
     if not network.price.any() or now["price"] is not None:
-        label = parts.inert(f"Price per unit ({network.units.currency})")
+        label = parts.inert(f"Price ({per_unit(network.units)})")
         st.number_input(
             label, 0.0, MAX_VALUE, None, key="price", placeholder="None: least cost", persist_state="session"
         )

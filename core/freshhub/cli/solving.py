@@ -104,7 +104,7 @@ def _answer(alternative: what_if.Alternative, subject: str, options: Namespace) 
     else:
         print(story.price_of(alternative, subject))
         if design:
-            print(f"Against the best network, it {story.hub_changes(alternative.best.design, design)}.")
+            print(f"It {story.hub_changes(alternative.best.design, design)}.")
             _describe(design)
     return OK if design else NO_DESIGN
 

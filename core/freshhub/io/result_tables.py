@@ -13,7 +13,7 @@ from freshhub.analysis.study_tables import Cell
 from freshhub.analysis.what_if import Alternative
 from freshhub.design import Design
 from freshhub.io.tables import Rows
-from freshhub.words import money, number, percent
+from freshhub.words import money, number, per_unit, percent
 
 SHARE = "(%)"
 
@@ -70,7 +70,7 @@ def lanes(design: Design) -> Rows:
     figures = np.column_stack([column[used] for column in columns]).tolist()
     return [
         ["Origin", "Destination", "First hub", "Second hub", f"Flow ({units.flow})", f"Transit time ({units.time})",
-         f"Freshness {SHARE}", f"Transport per unit ({units.currency})", f"Margin per unit ({units.currency})",
+         f"Freshness {SHARE}", f"Transport ({per_unit(units)})", f"Margin ({per_unit(units)})",
          f"Margin ({units.currency})"],
         *(
             [names[i], names[j], names[design.hub_of[i]], names[design.hub_of[j]], *row]

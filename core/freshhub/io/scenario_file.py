@@ -50,7 +50,7 @@ def scenarios_from_json(file: InputFile) -> list[Scenario]:
         ) from error
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f"{file.name} does not hold scenarios. {remedy}")
-    if document.get("version") != VERSION:
+    if document.get("version") not in (VERSION, str(VERSION)):
         raise InputError(
             f"{file.name} is in format {document.get('version')!r}, and this Freshhub reads format {VERSION}. "
             "Update Freshhub."

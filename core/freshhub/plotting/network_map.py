@@ -14,7 +14,7 @@ from freshhub.plotting.style import GREEN, GREY, PALETTE, RED, Trace, figure, ho
 from freshhub.words import amount, money, number
 
 _MOST_LABELS = 45
-_MOST_TRUNKS = 25
+_MOST_TRUNKS = 15
 _LONGEST_LABEL = 22
 _LEGEND_HEIGHT = 26
 

@@ -34,7 +34,9 @@ def figure_2(problem: Problem, study: Study) -> Chart:
         for name, gamma, dash in (("without", None, "dot"), ("with capacities", GAMMAS[-1], "solid"))
     ]
     finding = f"at high swing, adding capacities {_effect(problem, series[0][3][2:] + series[1][3][2:])}"
-    return _chart(problem, f"Figure 2: {finding} (Ω = {FIGURE_OMEGA}, Γ = {GAMMAS[-1]:g})", "b", series)
+    return _chart(
+        problem, f"Figure 2: {finding} (Ω\u00a0=\u00a0{FIGURE_OMEGA}, Γ\u00a0=\u00a0{GAMMAS[-1]:g})", "b", series
+    )
 
 
 def figure_3(problem: Problem, study: Study) -> Chart:
@@ -66,15 +68,17 @@ def _chart(problem: Problem, title: str, parameter: str, series: Sequence[tuple[
         traces.append(profit_line(parameter, [(getattr(c, parameter), c.result) for c in cells], name, colour, dash))
         if theirs := [(getattr(cell, parameter), cell.published.profit) for cell in cells if cell.published]:
             hovers = [hover(f"Published: {number(profit)}", name) for _, profit in theirs]
-            traces.append(scatter([x for x, _ in theirs], [y for _, y in theirs], "", hovers, **_cross(colour)))
+            traces.append(scatter([x for x, _ in theirs], [y for _, y in theirs], "", hovers, **_cross(colour, dash)))
     cells = [cell for *_, members in series for cell in members]
     if any(cell.published for cell in cells):
-        traces.append(scatter([None], [None], "Published", **_cross(GREY)))
+        keys = {"solid": "Published"} | ({"dot": "Published, without"} if parameter == "b" else {})
+        traces += [scatter([None], [None], name, **_cross(GREY, dash)) for dash, name in keys.items()]
     traces += unproven_key([cell.result for cell in cells])
     ticks = sorted({getattr(cell, parameter) for cell in cells})
     xaxis = parameter_axis(problem, parameter, tickvals=ticks, ticktext=list(map(number, ticks)))
     return Chart(title, figure(traces, 400, xaxis=xaxis, yaxis=money_axis(problem)))
 
 
-def _cross(colour: str) -> Trace:
-    return {"mode": "markers", "marker": {"symbol": "x-thin-open", "size": 9, "color": colour, "line": {"width": 2}}}
+def _cross(colour: str, dash: str) -> Trace:
+    symbol = "x-thin-open" if dash == "solid" else "cross-thin-open"
+    return {"mode": "markers", "marker": {"symbol": symbol, "size": 9, "color": colour, "line": {"width": 2}}}

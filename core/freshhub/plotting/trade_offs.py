@@ -105,7 +105,7 @@ def robustness_chart(problem: Problem, designs: Sequence[Design], height: int = 
     """`designs` are all priced under `problem`, the safest first."""
     layout = {"xaxis": money_axis(problem, "Expected"), "yaxis": money_axis(problem)}
     if not designs:
-        return Chart("None of the networks found fits your settings", figure([], height, **layout))
+        return Chart("No network that was found fits your settings", figure([], height, **layout))
     units, kind = problem.network.units, story.measure(problem)
     safest, boldest = designs[0], max(designs, key=lambda design: design.nominal_profit)
     groups = (

@@ -9,6 +9,7 @@ from freshhub.errors import InputError
 from freshhub.io.editing import edited
 from freshhub.io.tables import Rows, exposure_table, node_table
 from freshhub.network import Network
+from freshhub.words import per_unit
 from freshhub_dashboard import parts, state
 
 _RATES = {"collection_cost": "Place to hub", "transfer_cost": "Hub to hub", "distribution_cost": "Hub to place"}
@@ -23,11 +24,11 @@ def show(network: Network) -> None:
         places = places.assign(candidate=network.candidate, former=network.names)
         labels = {"lat": "Latitude", "lon": "Longitude", "x": "x", "y": "y"}
         amounts = {
-            "price": f"Price per unit ({units.currency})",
+            "price": f"Price ({per_unit(units)})",
             "fixed_cost": f"Fixed cost ({units.currency})",
             "capacity": f"Capacity ({units.flow})",
         }
-        config: dict[str, Any] = {name: column.NumberColumn(label, format="plain") for name, label in labels.items()}
+        config: dict[str, Any] = {name: column.NumberColumn(label) for name, label in labels.items()}
         config |= {name: column.NumberColumn(label, format="localized") for name, label in amounts.items()}
         config |= {"name": column.TextColumn("Place"), "candidate": column.CheckboxColumn("May be a hub", default=True)}
         places = st.data_editor(
@@ -37,7 +38,7 @@ def show(network: Network) -> None:
 
         left, right = st.columns([1, 2], gap="medium")
         with left:
-            parts.html(f"Transport cost ({units.currency} per unit and {units.distance.removesuffix('s')})", "title")
+            parts.html(f"Transport cost ({per_unit(units)} and {units.distance.removesuffix('s')})", "title")
             rates = {
                 name: st.number_input(label, 0.0, value=rate, format="%g", key=f"{name}-{tag}")
                 for (name, label), rate in zip(_RATES.items(), network.rates, strict=True)

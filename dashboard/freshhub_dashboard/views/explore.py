@@ -41,7 +41,9 @@ def show(problem: Problem) -> None:
             title = "From revenue to profit" if problem.has_prices else "Where the cost comes from"
             st.html(f'<h3 class="fh-title">{title}</h3>{markup.waterfall(design)}')
         with hubs:
-            parts.table([row[:3] + row[4:6] for row in result_tables.hubs(design)], "Hubs", "short")
+            parts.table(
+                [row[:3] + row[4:6] for row in result_tables.hubs(design)], counted(len(design.hubs), "hub"), "short"
+            )
         with places:
             parts.table(
                 [row[:3] for row in result_tables.allocation(design)],

@@ -137,7 +137,7 @@ def _weigh(
         parts.headline(story.price_of(found, subject))
         if found.design:
             if reveal:
-                parts.html(f"Against the best network, it {story.hub_changes(found.best.design, found.design)}.")
+                parts.html(f"It {story.hub_changes(found.best.design, found.design)}.")
             figures = story.key_figures(found.design, None)
             st.html(markup.parts().figures([*figures[:2], figures[-1]]))
     return found

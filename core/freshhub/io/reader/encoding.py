@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import charset_normalizer
 
+from freshhub.errors import InputError
 from freshhub.io.reader import gazetteer
 from freshhub.io.reader.files import InputFile
 from freshhub.io.reader.findings import Findings
@@ -25,7 +26,7 @@ _LEGACY = (
 
 def decode_all(files: Sequence[InputFile], findings: Findings) -> list[str]:
     """Files in a legacy code page are judged together, so that a name reads the same in all of them."""
-    texts = [_unicode(file.content) for file in files]
+    texts = [_unicode(file) for file in files]
     legacy = [file for file, text in zip(files, texts, strict=True) if text is None]
     page = _code_page(legacy, findings) if legacy else "utf-8"
     return [
@@ -34,7 +35,9 @@ def decode_all(files: Sequence[InputFile], findings: Findings) -> list[str]:
     ]
 
 
-def _unicode(content: bytes) -> str | None:
+def _unicode(file: InputFile) -> str | None:
+    """`None` for a legacy code page."""
+    content = file.content
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return content.decode(encoding, "replace")
@@ -43,8 +46,18 @@ def _unicode(content: bytes) -> str | None:
         return content.decode("utf-16-be" if even > odd else "utf-16-le", "replace")
     try:
         return content.decode("utf-8")
-    except UnicodeDecodeError:
-        return content.decode("latin-1") if b"\0" in content else None  # Not text: the caller says so.
+    except UnicodeDecodeError as error:
+        text = content.decode("utf-8", "replace")
+        if "\0" in text:  # Not text at all, which the caller reports.
+            return text
+        broken = text.count("\ufffd")
+        if content.startswith(codecs.BOM_UTF8) or len(text) - len(text.encode("ascii", "ignore")) >= 2 * broken:
+            line = content.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"{file.name}, line {line}: a character is damaged, or is in another encoding than the rest. "
+                "Retype it, and save the file as CSV UTF-8."
+            ) from error
+        return None
 
 
 def _code_page(files: Sequence[InputFile], findings: Findings) -> str:

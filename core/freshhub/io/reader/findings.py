@@ -24,6 +24,9 @@ class Findings:
         if not kind or self._kinds[kind] <= _MOST_OF_A_KIND:
             self._problems.append(text)
 
+    def has_any(self, kind: str) -> bool:
+        return self._kinds[kind] > 0
+
     def has_enough_of(self, kind: str) -> bool:
         return self._kinds[kind] >= _MOST_OF_A_KIND
 

@@ -61,7 +61,7 @@ def locate(wanted: Sequence[tuple[str, str, str]], confirm_all: bool, findings: 
     """The town for each (name, country, where it was written). Doubtful matches go to the user."""
     matches = [_matches(name, country) for name, country, _ in wanted]
     countries = Counter(country for towns in matches for country in {town.country for town in towns})
-    home = {country for country, count in countries.items() if count >= max(0.75 * len(wanted), 2)}
+    home = {country for country, count in countries.items() if count >= max(0.75 * sum(map(bool, matches)), 2)}
     found: list[Town | None] = []
     for (name, _, where), towns in zip(wanted, matches, strict=True):
         likely = [town for town in towns if town.country in home] if home else towns

@@ -9,7 +9,7 @@ from freshhub.io.reader.names import Names
 from freshhub.io.reader.nodes import check_place_count
 from freshhub.io.reader.numbers import is_number
 from freshhub.io.reader.sheet import Cell, Sheet, filled, is_total, text_of
-from freshhub.io.reader.table import Table, header_of, is_remark
+from freshhub.io.reader.table import Table, header_of, is_remark, is_units_row
 
 # Origin, destination, and the row and column of the value.
 Entry = tuple[int, int, int, int]
@@ -53,7 +53,7 @@ class Matrix:
     body: list[int]
     columns: list[int]
     header: int | None  # the row of destinations
-    has_origins: bool  # whether the first column holds names
+    origins: int | None  # the column of origins
     heading = None
 
     def labels(self) -> list[Cell]:
@@ -75,7 +75,7 @@ class Matrix:
             findings.notice(f"{sheet.label} has no labels, so its rows and columns follow the order of the places.")
         for row, cell in zip(self.body, origins, strict=False):
             if names.find(cell) is None:
-                names.report(cell, sheet.place(row, 0), sheet.label, findings)
+                names.report(cell, sheet.place(row, self.origins), sheet.label, findings)
         for column, cell in zip(self.columns, destinations, strict=False):
             if names.find(cell) is None:
                 names.report(cell, sheet.place(self.header or 0, column), sheet.label, findings)
@@ -88,7 +88,7 @@ class Matrix:
 
     def _ends(self) -> tuple[list[Cell], list[Cell]]:
         rows = self.sheet.rows
-        origins = [rows[row][0] for row in self.body] if self.has_origins else []
+        origins = [] if self.origins is None else [rows[row][self.origins] for row in self.body]
         return origins, [] if self.header is None else [rows[self.header][column] for column in self.columns]
 
 
@@ -98,7 +98,7 @@ def lane_table(sheet: Sheet, role: str, names: Names | None, findings: Findings)
     header, named = header_of(sheet, fields)
     lists_places = names is not None and sum(names.find(cell) is not None for cell in sheet.rows[header]) > 1
     second_is_text = sheet.width > 1 and len(sheet.rows) > 4 and not is_number(sheet.rows[-2][1] or 0.0)
-    if not lists_places and (named >= {"origin", "destination"} or (named and second_is_text)):
+    if not lists_places and (len(named) > 1 or (named and second_is_text)):
         table = Table.of(sheet, fields, list(fields), findings)
         if table is None or not table.body:
             return None
@@ -123,39 +123,70 @@ def _is_title(row: list[Cell], names: Names | None) -> bool:
 
 
 def _matrix(sheet: Sheet, body: list[int], names: Names | None, findings: Findings) -> Matrix:
-    rows, top = sheet.rows, sheet.rows[body[0]]
-
-    def is_sum(cell: Cell) -> bool:
-        return is_total(cell) and (names is None or names.find(cell) is None)
-
-    def are_names(cells: list[Cell]) -> bool:
-        """Mostly words, or distinct numbers that are all names of places."""
-        if 2 * sum(
-            cell != "" and not is_number(cell) and str(cell).lower() not in ("nan", "-") for cell in cells
-        ) > len(cells):
-            return True
-        found = {names.find(cell) for cell in cells} if names else {None}
-        return bool(cells) and None not in found and len(found) == len(cells)
-
-    columns = [c for c in range(sheet.width) if c == 0 or not is_sum(top[c])]
-    kept = [row for row in body if row == body[0] or not is_sum(rows[row][0])]
-    if len(columns) < sheet.width or len(kept) < len(body):
-        findings.notice(f"{sheet.label}: totals are not lanes, and are left out.")
+    """Find the labels, which may be on two sides, one or none, and may be numbers themselves."""
+    body, columns = _without_extras(sheet, body, names, findings)
     check_place_count(sheet.label, len(columns) - 1)
-    across, down = [top[c] for c in columns[1:] if top[c] != ""], [rows[row][0] for row in kept[1:]]
-    bare_square = names is not None and len(kept) == len(columns) == len(names) and is_number(top[0] or 0.0)
-    if names is None and len(across) == len(columns) - 1 and not is_number(top[0]):
-        # Numbered labels with no table of places: the same numbers across and down, around a zero or filled diagonal.
-        labels = sorted(map(text_of, across))
-        if labels == sorted(map(text_of, down)) and (
-            top[0] != "" or any(rows[r][c] != "" for r, c in zip(kept, columns, strict=False))
-        ):
-            return Matrix(sheet, kept[1:], columns[1:], kept[0], True)
-    has_header = are_names(across) and not (bare_square and all(map(is_number, across)))
-    has_origins = are_names(down) and not (bare_square and all(map(is_number, down)))
-    if names is not None and len(kept) == len(columns) == len(names) + 1 and not is_number(top[0]):
-        has_header = has_origins = True
-    if has_header:
-        columns = [c for c in columns if c == 0 or top[c] != "" or any(rows[row][c] != "" for row in kept)]
-        has_origins = has_origins and not (names is not None and len(columns) == len(names) == len(kept) - 1)
-    return Matrix(sheet, kept[has_header:], columns[has_origins:], kept[0] if has_header else None, has_origins)
+    rows, top = sheet.rows, sheet.rows[body[0]]
+    if names:  # The origins need not come first.
+        side = next(
+            (c for c in columns if names.find(top[c]) is None and _all_places([rows[r][c] for r in body[1:]], names)),
+            columns[0],
+        )
+        columns = [side, *(c for c in columns if c != side)]
+    corner, across, down = top[columns[0]], [top[c] for c in columns[1:]], [rows[row][columns[0]] for row in body[1:]]
+
+    if names is None:
+        # Numbered labels: the same across and down, unlike in a symmetric matrix whose diagonal is blank.
+        diagonal = any(rows[row][column] != "" for row, column in zip(body, columns, strict=False))
+        both_sides = not is_number(corner) and diagonal and sorted(map(text_of, across)) == sorted(map(text_of, down))
+    else:
+        both_sides = not is_number(corner) and len(body) == len(columns) == len(names) + 1
+    size = len(names) if names else -1
+    has_header = (
+        both_sides
+        or _mostly_words(across)
+        or (_all_places(across, names) and (len(body) != size or not is_number(corner or 0.0)))
+    )
+    has_origins = both_sides or _mostly_words(down) or (_all_places(down, names) and len(columns) != size)
+    return Matrix(
+        sheet,
+        body[has_header:],
+        columns[has_origins:],
+        body[0] if has_header else None,
+        columns[0] if has_origins else None,
+    )
+
+
+def _without_extras(
+    sheet: Sheet, body: list[int], names: Names | None, findings: Findings
+) -> tuple[list[int], list[int]]:
+    """The rows and columns that are left without totals, a row of units, and columns of remarks."""
+    rows, top = sheet.rows, sheet.rows[body[0]]
+    labelled = _mostly_words(top)
+
+    def is_place(cell: Cell) -> bool:
+        return names is not None and names.find(cell) is not None
+
+    def is_extra(column: int) -> bool:
+        cells = [rows[row][column] for row in body[1:]]
+        if not cells or is_place(top[column]) or is_number(top[column]):
+            return False
+        remarks = labelled and not any(map(is_number, cells)) and not is_place(cells[0])
+        return is_total(top[column]) or (remarks and (names is not None or top[column] == "" or any(cells)))
+
+    columns = [column for column in range(sheet.width) if column == 0 or not is_extra(column)]
+    kept = [row for row in body if row == body[0] or is_place(rows[row][0]) or not is_total(rows[row][0])]
+    if len(kept) > 1 and is_units_row(rows[kept[1]]):
+        del kept[1]
+    if len(columns) < sheet.width or len(kept) < len(body):
+        findings.notice(f"{sheet.label}: totals, units and remarks are not lanes, and are left out.")
+    return kept, columns
+
+
+def _mostly_words(cells: list[Cell]) -> bool:
+    return 2 * sum(not is_number(cell) and str(cell).lower() not in ("", "nan", "-") for cell in cells) > len(cells)
+
+
+def _all_places(cells: list[Cell], names: Names | None) -> bool:
+    found = {names.find(cell) for cell in cells} if names else {None}
+    return bool(cells) and None not in found and len(found) == len(cells)

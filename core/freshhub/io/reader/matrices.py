@@ -9,9 +9,9 @@ from freshhub.io.exposure_rules import Rules, exposure_from
 from freshhub.io.reader.findings import Findings
 from freshhub.io.reader.headers import EXPOSURE_FIELDS
 from freshhub.io.reader.lanes import LongList, Matrix
-from freshhub.io.reader.names import Names
+from freshhub.io.reader.names import Names, unknown_places
 from freshhub.io.reader.numbers import Numbers
-from freshhub.io.reader.sheet import Sheet, is_total
+from freshhub.io.reader.sheet import Sheet, folded, is_total
 from freshhub.io.reader.table import Table
 from freshhub.network import MAX_SOURCES
 from freshhub.words import counted, listed
@@ -75,7 +75,7 @@ def read_lengths(table: LongList | Matrix, what: str, names: Names, numbers: Num
                 f"'{names.names[j]}' is blank or not a number. Type it in.",
                 f"blank {what}s in {sheet.label}",
             )
-    if missing.any():
+    if missing.any() and not findings.has_any(unknown_places(sheet.label)):
         findings.problem(
             f"{sheet.label} has no {what} for {counted(int(missing.sum()), 'pair')}: {_pairs(missing, names)}. "
             "Any place may be sent to any hub, so add them all, or leave the table out."
@@ -110,7 +110,7 @@ def read_exposures(
         if not source:
             findings.problem(f"{table.place(row, 'source')}: the source is blank. Name it, or delete the row.")
         elif not unknown and not math.isnan(value):
-            rules = sources.setdefault(source.casefold(), (source, {}))[1]
+            rules = sources.setdefault(folded(source).rstrip("."), (source, {}))[1]
             if rules.setdefault((names.find(cells[0]), names.find(cells[1])), value) != value:
                 findings.problem(
                     f"{table.place(row, 'exposure')}: an earlier row gives '{source}' another exposure on the same "

@@ -13,6 +13,11 @@ def _loose(text: str) -> str:
     return re.sub(r"^0*(\d+?)([.,]0+)?$", r"\1", folded(text))
 
 
+def unknown_places(label: str) -> str:
+    """The kind of problem, for `Findings`."""
+    return f"unknown places in {label}"
+
+
 class Names:
     """Case and padding never matter. Accents, leading zeros and ids serve when they point to one place only."""
 
@@ -35,7 +40,7 @@ class Names:
         return self._seen[cell]
 
     def report(self, cell: Cell, place: str, label: str, findings: Findings) -> None:
-        kind, text = f"unknown places in {label}", text_of(cell)
+        kind, text = unknown_places(label), text_of(cell)
         if not text:
             findings.problem(f"{place}: the name is blank. Name the place, or delete the row.", kind)
         else:

@@ -45,6 +45,8 @@ class GivenSettings:
 def read_settings(sheets: Sequence[Sheet], numbers: Numbers, findings: Findings) -> GivenSettings:
     given = GivenSettings()
     for sheet in sheets:
+        if sheet.width == 1 and len(sheet.rows) > 1:
+            findings.problem(f"{sheet.label} has one column. Give it two: setting and value.")
         for key, row, column in _entries(sheet):
             name, place, text = setting_named(key), sheet.place(row, column), text_of(sheet.rows[row][column])
             if name is None:

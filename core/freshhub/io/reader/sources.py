@@ -28,12 +28,15 @@ def sheets_of(files: Iterable[InputFile], findings: Findings) -> list[Sheet]:
             plain.append(file)
     sheets += layer_sheets(files, findings)
     for file, text in zip(plain, decode_all(plain, findings), strict=True):
-        if "\0" in text or file.suffix in (".xlsx", ".xlsm", ".pdf"):
+        if not text.strip():
+            findings.problem(f"{file.name} is empty. Export it again, or leave it out.")
+        elif "\0" in text or file.suffix in (".xlsx", ".xlsm", ".pdf"):
             findings.problem(f"{file.name} is damaged, or is not a table. Save it as an Excel workbook or as CSV.")
         elif text.lstrip().startswith("{") or file.suffix in (".geojson", ".json"):
             sheets.append(geojson_sheet(file, text, findings))
         else:
             sheets += orlib.sheets(file, text, findings) or [_delimited(file, text)]
+    findings.stop_for_anything()  # What follows from an unreadable file would only confuse.
     return [sheet for sheet in sheets if sheet.rows]
 
 

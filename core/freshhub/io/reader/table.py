@@ -40,6 +40,8 @@ class Table:
         header, _ = header_of(sheet, fields)
         headings = [text_of(cell) for cell in sheet.rows[header]]
         table = cls(sheet, headings, {}, _body(sheet, header, findings))
+        if sheet.delimiter and not table.body:  # In a workbook, this is how the template leaves a sheet.
+            findings.notice(f"{sheet.label} has a header but no rows.")
         labels = {
             heading if headings.count(heading) == 1 else f"{heading} (column {column + sheet.margin + 1})": column
             for column, heading in enumerate(headings)
@@ -119,6 +121,13 @@ def is_remark(sheet: Sheet, row: int) -> bool:
     return sheet.numbers[row] - sheet.numbers[last_full] > row - last_full and " " in first
 
 
+def is_units_row(cells: Sequence[Cell]) -> bool:
+    """No name in front and no number anywhere, or nothing but words in brackets."""
+    words = [str(cell) for cell in cells if cell != ""]
+    unnamed = cells[0] == "" and all(len(word) <= 12 for word in words) and len(cells) > 2
+    return not any(map(is_number, words)) and (unnamed or all(word[0] in "([" for word in words))
+
+
 def _body(sheet: Sheet, header: int, findings: Findings) -> list[int]:
     """The rows of data. A delimited row with cells beyond the header is reported, as its cells have slipped."""
     headings, body = sheet.rows[header], []
@@ -126,6 +135,9 @@ def _body(sheet: Sheet, header: int, findings: Findings) -> list[int]:
     for row in range(header + 1, len(sheet.rows)):
         cells = sheet.rows[row]
         if cells == headings or ((filled(cells) == 1 or str(cells[0])[:1] in "#/") and is_remark(sheet, row)):
+            continue
+        if row == header + 1 and is_units_row(cells):
+            findings.notice(f"{sheet.place(row)} is taken as the columns' units, and is left out.")
             continue
         if sheet.delimiter and any(map(is_number, cells[width:])):
             findings.problem(

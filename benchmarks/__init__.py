@@ -1,0 +1,1 @@
+"""Speed checks, as ratios within one run: `python -m benchmarks`."""

@@ -1,0 +1,71 @@
+"""What a visitor does and sees."""
+
+from playwright.sync_api import expect
+
+from benchmarks.browser import settle
+from freshhub import story
+
+
+def slider(page, label):
+    return page.get_by_test_id("stSlider").filter(has_text=label).get_by_role("slider")
+
+
+def press(page, label, key):
+    slider(page, label).press(key)
+
+
+def click(page, text):
+    page.get_by_text(text, exact=True).first.click()
+    settle(page)
+
+
+def go_to(page, title):
+    page.get_by_role("link", name=title, exact=True).click()
+    settle(page)
+
+
+def choose(page, label, option):
+    page.get_by_role("combobox", name=label).click()
+    page.get_by_role("option", name=option, exact=True).click()
+    page.keyboard.press("Escape")
+    settle(page)
+
+
+def upload(page, files):
+    payload = [{"name": file.name, "mimeType": "application/octet-stream", "buffer": file.content} for file in files]
+    page.locator("input[type=file]").set_input_files(payload)
+    settle(page)
+
+
+def download(page, label):
+    with page.expect_download() as started:
+        page.get_by_role("button", name=label).click()
+    return started.value.path().read_bytes()
+
+
+def click_place(page, index):
+    """Click a place where the map has drawn it."""
+    x, y = page.evaluate(
+        """index => {
+            const plot = document.querySelector('.js-plotly-plot'), box = plot.getBoundingClientRect();
+            const trace = plot.data.find(t => t.customdata?.includes(index)), at = trace.customdata.indexOf(index);
+            const {xaxis, yaxis} = plot._fullLayout;
+            return [box.left + xaxis._offset + xaxis.l2p(trace.x[at]), box.top + yaxis._offset + yaxis.l2p(trace.y[at])];
+        }""",
+        index,
+    )
+    page.mouse.move(x, y, steps=3)
+    page.wait_for_selector(".hovertext")
+    page.mouse.click(x, y)
+    settle(page)
+
+
+def expect_answer(page, result):
+    expect(page.locator(".fh-headline p").first).to_have_text(
+        story.recommendation(result.design) if result.design else result.message
+    )
+    expect(page.locator(".fh-badge").first).to_have_text(story.proof(result))
+
+
+def main_text(page):
+    return page.get_by_test_id("stMain").inner_text()

@@ -1,0 +1,104 @@
+"""Upload, edit and download."""
+
+import io
+import json
+from dataclasses import replace
+
+import openpyxl
+from playwright.sync_api import expect
+
+import freshhub
+from benchmarks.browser import settle
+from benchmarks.cases import large_network
+from freshhub import Settings
+from freshhub.io.reader.files import InputFile
+from freshhub.io.tables import to_tables
+from tests.browser.actions import choose, click, download, expect_answer, go_to, main_text, upload
+from tests.tables import AWKWARD_NAMES, as_csv, as_workbook, clean, read
+
+
+def test_from_upload_to_meeting(visit, tmp_path):
+    tables = clean(AWKWARD_NAMES)
+    tables["exposures"] = [
+        [":smile: *a* $x$ <i>b</i>" if cell == "Rain" else cell for cell in row] for row in tables["exposures"]
+    ]
+    page, result = visit("data"), freshhub.solve(read(tables))
+    upload(page, as_workbook(tables))
+    expect(page.get_by_text("Preview: book, with 4 places")).to_be_visible()
+    click(page, "Use this network")
+    expect_answer(page, result)
+    settle(page)
+    assert set(page.locator(".scatterlayer").first.locator("text").all_text_contents()) == set(AWKWARD_NAMES)
+    click(page, "Swing of each source")
+    assert ":smile: *a* $x$ <i>b</i>" in page.get_by_test_id("stSidebar").inner_text().replace("\u2060", "")
+
+    stranger = visit(page.url)
+    assert "uploaded network" in main_text(stranger)
+    stranger.get_by_role("combobox", name="Network").click()
+    expect(stranger.get_by_role("option")).to_have_count(5)
+
+    go_to(page, "Export")
+    book = openpyxl.load_workbook(io.BytesIO(download(page, "Workbook")))
+    assert [cell.value for cell in book["allocation"]["A"]][1:] == AWKWARD_NAMES
+    assert json.loads(download(page, "Map layer"))["freshhub"]["profit"] == result.profit
+    assert b"one_hub_a_node" in download(page, "Model (LP)")
+    (tmp_path / "report.html").write_bytes(download(page, "Report"))
+    report = visit((tmp_path / "report.html").as_uri(), wait=False)
+    expect(report.locator(".js-plotly-plot")).to_have_count(7)
+    assert set(report.locator(".scatterlayer").first.locator("text").all_text_contents()) == set(AWKWARD_NAMES)
+
+
+def test_questions_a_typed_price_and_a_failed_upload(visit):
+    nodes = [row[:3] for row in clean()["nodes"]]
+    tables = {"places": nodes, "lanes": [["from", "to", "tonnes", "pallets"], ["NA", "0800", 1, 20]]}
+    page = visit("data")
+    upload(page, as_csv(tables))
+    choose(page, "Which column", "pallets")
+    page.get_by_label("There are no prices").fill("5000")
+    page.keyboard.press("Enter")
+    click(page, "Use this network")
+    result = freshhub.solve(read(tables, **{"lanes.flow": "pallets"}), Settings(price=5000))
+    expect_answer(page, result)
+
+    go_to(page, "Compare")
+    click(page, "Save scenario")
+    go_to(page, "Data")
+    upload(page, as_csv({"nodes": nodes, "flows": [["from", "to", "flow"], ["Brazilia", "NA", 1], ["NA", "0800", -1]]}))
+    expect(page.get_by_role("alert").locator("li")).to_have_count(2)
+    go_to(page, "Explore")
+    expect_answer(page, result)
+    go_to(page, "Compare")
+    expect(page.get_by_role("columnheader", name="Scenario 1")).to_be_visible()
+
+
+def test_edit_in_place_and_download(visit, australia):
+    page = visit("data")
+    page.get_by_test_id("data-grid-canvas").first.dblclick(position={"x": 80, "y": 50}, force=True)
+    page.locator("#portal textarea").fill("Port Jackson")
+    page.keyboard.press("Enter")
+    page.get_by_label("Hub to hub").fill("0.12")
+    click(page, "Apply the changes")
+    expected = replace(australia, names=("Port Jackson", *australia.names[1:]), transfer_cost=0.12)
+    assert read([InputFile("network.xlsx", download(page, "Excel template"))]).digest == expected.digest
+    go_to(page, "Explore")
+    expect_answer(page, freshhub.solve(expected))
+
+
+def test_a_large_network_shows_its_best_so_far_and_can_be_stopped(visit):
+    page = visit("data")
+    upload(
+        page,
+        as_csv(
+            {
+                name: [["" if c is None else c for c in row] for row in rows]
+                for name, rows in to_tables(large_network(300)).items()
+            }
+        ),
+    )
+    page.get_by_role("button", name="Use this network").click()
+    expect(page.locator(".fh-badge")).to_contain_text("Not proven: gap")
+    expect(page.locator(".fh-headline p")).to_contain_text("Open 10 hubs")
+    page.locator(".st-key-stop-best button").click()
+    expect(page.get_by_role("button", name="Continue")).to_be_visible()
+    expect(page.locator(".fh-badge")).to_contain_text("Not proven: gap")
+    assert page.locator(".scatterlayer").first.locator("text").count() <= 20

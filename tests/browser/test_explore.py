@@ -1,0 +1,137 @@
+"""The main page, and the link."""
+
+import re
+from urllib.parse import parse_qs, urlsplit
+
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+import freshhub
+from benchmarks.browser import serving, settle
+from freshhub import Settings, sliders, story
+from tests.browser.actions import choose, click, expect_answer, go_to, main_text, press
+from tests.tables import as_zip
+from tests.test_datasets import stand_ins
+from tests.test_jobs import eventually
+
+
+def expect_figures(page, network, **given):
+    result, neutral = (freshhub.solve(network, Settings(**given | extra)) for extra in ({}, {"omega": 0, "gamma": 0}))
+    expect_answer(page, result)
+    expect(page.locator(".fh-figures .value")).to_have_text(
+        [f.value for f in story.key_figures(result.design, neutral)]
+    )
+    for name in sliders.CONTINUOUS:
+        expect(page.get_by_test_id("stSidebar")).to_contain_text(sliders.meaning(result.problem, name))
+    expect(page.locator(".scatterlayer").first.locator("text tspan")).to_have_count(len(result.hubs))
+    assert set(page.locator(".scatterlayer").first.locator("text tspan").all_text_contents()) == set(result.hubs)
+
+
+def test_each_slider_gives_the_librarys_answer(visit, australia):
+    page, given = visit(), {}
+    expect_figures(page, australia)
+    assert page.get_by_test_id("stMain").evaluate("main => main.scrollHeight") <= 900
+    for name, key, value in (
+        ("theta", "ArrowRight", 0.0022),
+        ("omega", "End", 2),
+        ("gamma", "End", 40),
+        ("b", "ArrowLeft", 0.45),
+    ):
+        press(page, sliders.LABELS[name], key)
+        given[name] = value
+        expect_figures(page, australia, **given)
+
+    click(page, "Swing of each source")
+    press(page, "Western drought", "Home")
+    given["b"] = [0.45, 0.45, 0, 0.45]
+    expect_figures(page, australia, **given)
+    click(page, "Hub count: let the model choose")
+    press(page, "Number of hubs", "ArrowRight")
+    expect_figures(page, australia, **given, hubs=6)
+    click(page, "Hubs have capacity limits")
+    click(page, "Bold")
+    given |= {"hubs": 6, "capacitated": False, "omega": 0, "gamma": 0}
+    expect_figures(page, australia, **given)
+
+    go_to(page, "Stress test")
+    go_to(page, "Explore")
+    expect_figures(page, australia, **given)
+    assert parse_qs(urlsplit(page.url).query)["b"] == ["0.45,0.45,0,0.45"]
+    page.reload()
+    expect_figures(page, australia, **given)
+    expect_figures(visit(page.url), australia, **given)
+
+
+def test_a_burst_of_key_presses_ends_on_the_last_and_then_nothing_polls(visit, australia):
+    page, frames = visit(wait=False), []
+    page.on("websocket", lambda socket: socket.on("framesent", frames.append))
+    page.reload()
+    settle(page)
+    for _ in range(12):
+        press(page, "Spoilage", "ArrowRight")
+        page.wait_for_timeout(130)
+    expect_figures(page, australia, theta=0.0044)
+    settle(page)
+    sent = len(frames)
+    page.wait_for_timeout(2000)
+    assert len(frames) == sent > 0
+
+
+@pytest.mark.parametrize(
+    ("query", "notice", "kept"),
+    [("theta=5&omega=0.5", "theta = 5", {"omega": 0.5}), ("gamma=900&b=abc", "from 0 to 40", {}),
+     ("open=Sidney&hubs=4", "Did you mean 'Sydney'", {"hubs": 4}), ("hubs=99&curve=x", "at most 20 hubs", {}),
+     ("network=upload-1&omega=2", "uploaded network", {}), ("network=../../pyproject.toml", "does not exist", {})],
+)  # fmt: skip
+def test_a_bad_link_says_what_happened(visit, australia, query, notice, kept):
+    page = visit(f"?{query}")
+    assert notice in main_text(page)
+    expect_answer(page, freshhub.solve(australia, Settings(**kept)))
+
+
+def test_settings_with_no_answer_are_explained(visit, australia):
+    page = visit("?hubs=2")
+    expect_answer(page, freshhub.solve(australia, Settings(hubs=2)))
+    click(page, "Swing of each source")
+    click(page, "Expose every lane fully to every source")
+    press(page, "Caution about profit", "End")
+    expect(page.get_by_role("alert")).to_contain_text(re.compile("lane from .* turn negative"))
+
+
+@pytest.mark.parametrize("name", ["australia", "europe", "ap20-study", "ap50", "ap50-lt"])
+def test_every_slider_at_both_ends(visit, shared_data, name):
+    page, network, given = visit(f"?network={name}"), freshhub.load(name), {}
+    for parameter in ("gamma", "theta", "omega", "b"):
+        for key, value in (("End", sliders.slider(network, parameter).high), ("Home", 0)):
+            press(page, sliders.LABELS[parameter], key)
+            given[parameter] = value
+            expect(page).to_have_url(re.compile(rf"[?&]{parameter}={value:g}&"))
+            expect_answer(page, freshhub.solve(network, Settings(**given)))
+
+
+def test_the_page_recovers_from_killed_workers(visit, server, australia):
+    page = visit()
+    for worker in psutil.Process(server.pid).children():
+        worker.kill()
+    press(page, "Caution about capacity", "ArrowLeft")
+    press(page, "Spoilage", "End")
+    expect_figures(page, australia, gamma=4.5, theta=0.01)
+
+
+def test_a_first_start_with_nothing_compiled_and_no_public_data(visit, tmp_path):
+    variables = {"NUMBA_CACHE_DIR": str(tmp_path / "kernels"), "FRESHHUB_DATA": str(tmp_path / "sets")}
+    with serving(tmp_path, variables=variables) as fresh:
+        page = visit(fresh.url, wait=False)
+        expect(page.locator(".fh-headline p")).to_contain_text("Open ")
+        expect(page.locator(".fh-badge")).to_have_text("Not proven")
+        expect(page.get_by_text("compiles it")).to_be_visible()
+        choose(page, "Network", "The study's case (AP20)")
+        expect(page.get_by_role("button", name="Download it")).to_be_visible()
+        page.locator("input[type=file]").set_input_files(
+            [{"name": "APdata.zip", "mimeType": "application/zip", "buffer": as_zip(stand_ins(), "AP/")[0].content}]
+        )
+        expect(page.locator(".fh-headline p")).to_contain_text("Open 5 hubs")
+        workers = psutil.Process(fresh.pid).children()
+    assert workers
+    eventually(lambda: not any(worker.is_running() and worker.status() != psutil.STATUS_ZOMBIE for worker in workers))

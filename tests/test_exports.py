@@ -1,0 +1,170 @@
+"""Files that go out, and figures."""
+
+import csv
+import json
+import re
+from dataclasses import replace
+
+import geopandas
+import highspy
+import numpy as np
+import openpyxl
+import plotly.graph_objects as go
+import pytest
+
+import freshhub
+from benchmarks.cases import REFERENCE
+from freshhub import InputError, Settings
+from freshhub.analysis.levels import trace_family
+from freshhub.analysis.regions import robustness_trade_off
+from freshhub.analysis.solving import LocalSolver, finished
+from freshhub.plotting import profit_curves, stress_charts, study_figures, trade_offs
+from freshhub.plotting.basemap import basemap
+from freshhub.plotting.labels import place_labels
+from freshhub.plotting.network_map import network_map
+from freshhub.result import Result
+from tests.networks import random_problem
+from tests.tables import AWKWARD_NAMES, clean, read
+
+
+@pytest.fixture(scope="module")
+def awkward():
+    return freshhub.solve(read(clean(AWKWARD_NAMES)), Settings(omega=1))
+
+
+def test_workbook(tmp_path, awkward):
+    freshhub.export(awkward, tmp_path / "out.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "out.xlsx")
+    assert book.sheetnames == ["settings", "hubs", "allocation", "lanes"]
+    assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
+    assert {row[0]: row[1] for row in list(book["allocation"].values)[1:]} == awkward.allocation
+    header, *lanes = book["lanes"].values
+    assert all(0 < lane[header.index("Freshness (%)")] <= 1 for lane in lanes)
+    assert sum(lane[-1] for lane in lanes) - awkward.design.fixed == pytest.approx(awkward.nominal_profit)
+
+
+def test_csv_holds_no_formula(tmp_path, awkward):
+    freshhub.export(awkward, tmp_path / "out.csv")
+    rows = list(csv.reader((tmp_path / "out.csv").read_text(encoding="utf-8-sig").splitlines()))
+    assert [row[0] for row in rows[1:]] == ["'=1+1", *AWKWARD_NAMES[1:]]
+
+
+def test_geojson(tmp_path, australia):
+    result = freshhub.solve(australia)
+    freshhub.export(result, tmp_path / "out.geojson")
+    frame = geopandas.read_file(tmp_path / "out.geojson")
+    assert tuple(frame[frame.kind == "hub"].name) == result.hubs
+    assert (frame.geometry[0].x, frame.geometry[0].y, (frame.kind == "spoke").sum()) == (151.21, -33.87, 15)
+
+
+def test_report(tmp_path, awkward):
+    freshhub.export(awkward, tmp_path / "out.html")
+    page = (tmp_path / "out.html").read_text(encoding="utf-8")
+    body = page[page.rindex("<body>") :]
+    assert "&lt;b&gt;x&lt;/b&gt;" in body
+    assert "<b>x</b>" not in body
+    assert not re.search(r"<(script|link|img)[^>]*(src|href)=", body)
+    for part in ("Open 2 hubs", "Proven optimal", "stays best for", "Stress test", "Assumptions"):
+        assert part in body
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+def test_the_exported_model_has_the_same_optimum(tmp_path, suffix):
+    settings = Settings(theta=0.004, omega=1.2, b=[0.7, 0.9, 0.3], gamma=3.25, hubs="free", close=["B"])
+    result = freshhub.solve(freshhub.load(REFERENCE / "one-way"), settings)
+    freshhub.export(result, tmp_path / f"model.{suffix}")
+    solver = highspy.Highs()
+    solver.silent()
+    solver.setOptionValue("mip_rel_gap", 1e-8)
+    solver.readModel(str(tmp_path / f"model.{suffix}"))
+    solver.run()
+    assert solver.getObjectiveValue() == pytest.approx(77792.1907, abs=0.01)
+
+
+def test_a_failed_export_keeps_the_old_file(tmp_path, australia):
+    (tmp_path / "out.xlsx").write_text("old")
+    with pytest.raises(InputError, match="no network"):
+        freshhub.export(freshhub.solve(australia, Settings(hubs=1)), tmp_path / "out.xlsx")
+    assert (tmp_path / "out.xlsx").read_text() == "old"
+
+
+def charts_of(result):
+    problem, solve = result.problem, LocalSolver()
+    network, settings = problem.network, problem.settings
+    regions, study = freshhub.regions(network, settings), freshhub.study(network, settings)
+    yield from (
+        profit_curves.profit_curve(problem, name, freshhub.curve(network, name, settings), result)
+        for name in ("gamma", "hubs")
+    )
+    yield profit_curves.family_chart(problem, finished(trace_family(problem, "b", solve)))
+    yield from (trade_offs.regions_chart(problem, regions), trade_offs.hub_shares_chart(regions))
+    yield trade_offs.robustness_chart(problem, robustness_trade_off(problem, regions.cells.values()))
+    yield from (
+        figure(problem, study) for figure in (study_figures.figure_1, study_figures.figure_2, study_figures.figure_3)
+    )
+    if result.design:
+        test = freshhub.stress(result.design, samples=200)
+        yield stress_charts.distribution_chart(test)
+        yield from [stress_charts.overflow_chart(test)] if test.chosen.hubs else []
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_every_chart_is_valid_on_any_network(seed):
+    problem = random_problem(seed, 1 + seed % 5)
+    result = LocalSolver()(problem)
+    go.Figure(network_map(problem.network, result.design, against=result.design).to_dict())
+    for chart in charts_of(result):
+        go.Figure(chart.figure.to_dict())
+        assert len(chart.title) > 15
+        assert not re.search(r"\b(nan|None|inf)\b|…", chart.title)
+
+
+def test_names_stay_text_in_charts(awkward):
+    figures = [network_map(awkward.problem.network, awkward.design), *(chart.figure for chart in charts_of(awkward))]
+    text = json.dumps([json.loads(figure.to_json()) for figure in figures])
+    assert "&lt;b&gt;x&lt;/b&gt;" in text
+    assert "&#36;5 and &#36;6" in text
+    assert "<b>x</b>" not in text
+
+
+def test_unproven_points_are_hollow(australia):
+    result, curve = freshhub.solve(australia), freshhub.curve(australia, "hubs")
+    loose = Result.of(curve.points[4].result.problem, replace(curve.points[4].result.outcome, bound=1e12))
+    points = (*curve.points[:4], replace(curve.points[4], result=loose))
+    figure = profit_curves.profit_curve(result.problem, "hubs", replace(curve, points=points), result).figure
+    assert list(figure.data[0].marker.symbol) == ["circle"] * 4 + ["circle-open"]
+    assert "Not proven" in [trace.name for trace in figure.data]
+
+
+def test_the_map_marks_hubs_by_shape_and_changes_by_name(australia):
+    design, other = (freshhub.solve(australia, Settings(omega=omega)).design for omega in (0, 2))
+    traces = {trace.name: trace for trace in network_map(australia, design, against=other).data}
+    assert (traces["Hub"].marker.symbol, list(traces["Hub"].customdata)) == ("diamond", design.hub_nodes.tolist())
+    assert len(set(traces["Hub"].marker.color)) == len(design.hubs)
+    assert len(traces["Opened"].x) == len(set(design.hubs) - set(other.hubs)) == 2
+
+
+@pytest.mark.parametrize(
+    "points",
+    [[(174.8, -36.8), (178.4, -18.1), (-175.2, -21.1), (-171.8, -13.8)], [(-74, 41), (0, 51), (140, 36), (151, -34)],
+     [(2.35, 48.85)] * 4, [(0, 89), (90, 88), (180, 87), (-90, 90)], [(-140, -40), (-141, -41), (-142, -40), (-140, -42)]],
+)  # fmt: skip
+def test_maps_anywhere_on_earth(awkward, points):
+    network = replace(awkward.problem.network, coordinates=np.array(points))
+    assert np.isfinite(network_map(network).layout.xaxis.range).all()
+    if points[0] == (174.8, -36.8):
+        assert np.ptp(basemap(network).points[:, 0]) < 2000  # The date line does not tear the Pacific apart.
+
+
+def test_labels_never_overlap():
+    pixels, sizes = np.random.default_rng(0).uniform(-150, 150, (60, 2)), np.tile([50.0, 13.0], (60, 1))
+    placed = place_labels(pixels, np.full(60, 4.0), sizes, range(60), np.array([200, 200]), musts=5)
+    shifts = {"left": (-1, 0), "right": (1, 0), "top": (0, 1), "bottom": (0, -1), "middle": (0, 0), "center": (0, 0)}
+    centres = np.array(
+        [
+            pixels[i] + np.sum([shifts[w] for w in where.split()], axis=0) * (sizes[i] / 2 + 6)
+            for i, where in placed.items()
+        ]
+    )
+    assert len(placed) > 20
+    assert (np.abs(centres[:, None] - centres) < sizes[0]).all(axis=2).sum() == len(placed)

@@ -1,0 +1,213 @@
+"""The cache and the pool, also when things break. Waits have generous deadlines, and nothing is timed."""
+
+import sqlite3
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import pytest
+
+from benchmarks.cases import large_network
+from freshhub import sliders
+from freshhub.analysis.curves import trace_curve
+from freshhub.analysis.solving import LocalSolver
+from freshhub.jobs import cache as caching
+from freshhub.jobs import pool as pooling
+from freshhub.jobs import task as tasks
+from freshhub.jobs.cache import ResultCache
+from freshhub.jobs.pool import Pool
+from freshhub.jobs.task import Task
+from freshhub.problem import Problem
+from freshhub.result import Outcome, Result
+from freshhub.solver.run import run
+from tests.networks import random_problem
+
+PATIENCE = 120
+
+
+def eventually(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+@pytest.fixture(scope="module")
+def problem(australia):
+    return Problem.of(australia)
+
+
+@pytest.fixture(scope="module")
+def endless():
+    """Far too large to be proven while a test runs."""
+    return Problem.of(large_network(300))
+
+
+@pytest.fixture(scope="module")
+def shared_pool():
+    pool = Pool(ResultCache(None), {"quick": 1, "long": 1, "background": 1})
+    yield pool
+    pool.close()
+
+
+@pytest.fixture
+def pool(shared_pool):
+    shared_pool.cache = ResultCache(None)
+    yield shared_pool
+    eventually(lambda: shared_pool.pending == 0)
+
+
+def test_the_cache_persists_by_content_and_version(tmp_path, problem, monkeypatch):
+    outcome = run(problem)
+    ResultCache(tmp_path).put(problem, outcome, 1)
+    assert ResultCache(tmp_path).get(problem.change(), 99) == outcome
+    assert ResultCache(tmp_path).get(problem.change(theta=0.0020001), 1) is None
+    monkeypatch.setattr(caching, "solver_version", lambda: "next")
+    assert ResultCache(tmp_path).get(problem, 1) is None
+
+
+def test_equal_keys_mean_equal_answers():
+    for seed in range(60):
+        one, by_key = random_problem(seed, 5), {}
+        changes = [{}, {"b": 0}, {"omega": 0}, {"gamma": 0}, {"capacitated": False}, {"theta": 0.05}, {"price": 0}]
+        for each in (one.change(**first | second) for first in changes for second in changes):
+            design = by_key.setdefault(each.key, LocalSolver()(each) if each.key not in by_key else None)
+            assert Result.of(each, design.outcome).profit == design.profit
+
+
+def test_an_unproven_outcome_is_never_stored_or_served_as_proven(tmp_path, problem):
+    cache, loose = ResultCache(tmp_path), Outcome(run(problem).hub_of, 1e12)
+    cache.put(problem, loose, 1)
+    assert Result.of(problem, cache.get(problem, 1)).status == "feasible"
+    assert cache.get(problem, 2) is None
+    assert ResultCache(tmp_path).get(problem, 0) is None
+
+
+def test_a_damaged_entry_or_database_is_a_miss(tmp_path, problem):
+    outcome, database = run(problem), tmp_path / "one" / "results" / "cache.db"
+    ResultCache(tmp_path / "one").put(problem, outcome, 1)
+    with sqlite3.connect(database) as connection:
+        (value,) = connection.execute("SELECT value FROM Cache").fetchone()
+        connection.execute("UPDATE Cache SET value = ?", [value[:40] + b"7" + value[41:]])
+    assert ResultCache(tmp_path / "one").get(problem, 1) is None
+
+    (tmp_path / "results").mkdir()
+    (tmp_path / "results" / "cache.db").write_bytes(b"junk" * 2000)
+    ResultCache(tmp_path).put(problem, outcome, 1)
+    assert ResultCache(tmp_path).get(problem, 1) == outcome
+
+
+def test_a_home_that_cannot_be_written(tmp_path, problem):
+    (tmp_path / "home").write_text("Not even root can make a folder inside a file.")
+    cache, outcome = ResultCache(tmp_path / "home" / "cache"), run(problem)
+    cache.put(problem, outcome, 1)
+    assert (cache.persistent, cache.get(problem, 1)) == (False, outcome)
+
+
+def test_the_cache_is_bounded(tmp_path, problem, monkeypatch):
+    monkeypatch.setattr(caching, "MEMORY_ENTRIES", 10)
+    cache, problems = ResultCache(tmp_path, disk_bytes=100_000), [problem.change(theta=i / 1e4) for i in range(400)]
+    for each in problems:
+        cache.put(each, Outcome(None, -float("inf"), message="x" * 1000), 1)
+    assert cache.get(problems[0], 1) is None
+    assert sum(cache.get(each, 1) is not None for each in problems) < 100
+
+
+def test_thirty_visitors_get_their_own_answers_and_share_the_solves(pool, problem):
+    settings, before = (
+        [problem.change(omega=omega) for omega in sliders.positions(problem.network, "omega", 6)],
+        pool.solves,
+    )
+
+    def visit(number):
+        own = random_problem(1000 + number, 6)
+        task = Task(pool, lambda task: [[task.solve(each) for each in (*settings, own)]], "slider")
+        eventually(task.wait)
+        return task.latest
+
+    with ThreadPoolExecutor(30) as visitors:
+        answers = list(visitors.map(visit, range(30)))
+    solve = LocalSolver()
+    for result in (result for answer in answers for result in answer):
+        assert result.profit == pytest.approx(solve(result.problem).profit)
+    assert pool.solves - before == len(settings) + 30
+
+
+def test_a_slider_does_not_queue_behind_long_work(pool, problem, endless):
+    sweep = pool.request(endless, "analysis", 600)
+    long = pool.request(endless.change(hubs=9), "slider", 600)
+    eventually(lambda: sweep.running and long.lane == "long" and long.running)
+    assert pool.request(problem, "slider", 600).done.wait(PATIENCE)
+    assert not sweep.done.is_set()
+    assert Result.of(long.problem, long.best).status == "feasible"
+    pool.release(sweep, "analysis", 600)
+    pool.release(long, "slider", 600)
+
+
+def test_a_solve_goes_on_until_its_last_holder_leaves(pool, endless):
+    one, other = (pool.request(endless, "analysis", 600) for _ in range(2))
+    eventually(lambda: one.best)
+    pool.release(one, "analysis", 600)
+    assert (one is other, one.interrupted) == (True, False)
+    pool.release(other, "analysis", 600)
+    assert one.done.wait(PATIENCE)
+    assert pool.cache.get(endless, 1) is None
+
+
+def test_a_killed_worker_is_replaced(pool, problem, endless):
+    job = pool.request(endless, "analysis", 600)
+    eventually(lambda: job.running)
+    victim = job.running[0].pid
+    for pid in pool.pids:
+        psutil.Process(pid).kill()
+    eventually(lambda: (running := job.running) and running[0].pid != victim)
+    pool.release(job, "analysis", 600)
+    after = pool.request(problem, "slider", 600)
+    assert after.done.wait(PATIENCE)
+    assert Result.of(problem, after.best).status == "optimal"
+
+
+def test_workers_that_cannot_start_give_a_message(problem, monkeypatch):
+    def refuse():
+        raise OSError
+
+    monkeypatch.setattr(pooling, "WorkerProcess", refuse)
+    pool = Pool(ResultCache(None))
+    task = Task(pool, lambda task: task.watch(problem), "slider")
+    eventually(task.wait)
+    pool.close()
+    assert "stopped unexpectedly" in task.error
+
+
+def test_tasks_fill_in_stop_and_give_up(pool, problem, endless, monkeypatch):
+    curve = Task(pool, lambda task: trace_curve(problem, "omega", task.solve))
+    eventually(curve.wait)
+    assert (curve.latest.progress, len(curve.latest.changes)) == (1, 3)
+
+    stopped = Task(pool, lambda task: task.watch(endless), "slider")
+    eventually(lambda: not stopped.wait() and stopped.latest and stopped.latest.design)
+    stopped.stop()
+    assert (stopped.wait(), stopped.latest.status) == (True, "feasible")
+
+    monkeypatch.setattr(tasks, "_LEASE_SECONDS", 0.3)
+    forgotten = Task(pool, lambda task: task.watch(endless.change(hubs=8)), "slider")
+    eventually(lambda: forgotten.abandoned)
+
+
+def test_no_worker_outlives_a_killed_parent():
+    script = """if True:
+        import time
+        from freshhub.jobs.cache import ResultCache
+        from freshhub.jobs.pool import Pool
+        pool = Pool(ResultCache(None), {"quick": 1})
+        pool.start_workers()
+        pool.ready.wait()
+        print(*pool.pids, flush=True)
+        time.sleep(600)
+    """
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as parent:
+        worker = psutil.Process(int(parent.stdout.readline()))
+        parent.kill()
+    eventually(lambda: not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE)

@@ -1,0 +1,49 @@
+"""Answers that were computed, or published, apart from this code."""
+
+import json
+
+import pytest
+
+import freshhub
+from benchmarks.cases import REFERENCE, published, study_rows
+from freshhub import Settings
+
+CASES = json.loads((REFERENCE / "small-cases.json").read_text())
+
+
+@pytest.mark.parametrize("method", ["fast", "direct"])
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["shows"])
+def test_small_case(case, method):
+    given = {name: value for name, value in case.items() if name not in ("network", "shows", "expected")}
+    result = freshhub.solve(freshhub.load(REFERENCE / case["network"]), Settings(**given), method=method)
+    expected = case["expected"]
+    assert result.status == expected["status"]
+    if result.status == "optimal":
+        assert result.profit == pytest.approx(expected["profit"], abs=1e-3)
+        assert result.nominal_profit == pytest.approx(expected["nominal_profit"], abs=1e-3)
+        assert result.allocation == expected["allocation"]
+        assert result.profit <= result.bound
+        assert 0 <= result.gap <= 1e-6
+
+
+def test_study_rows(shared_data):
+    cases = list(study_rows())
+    assert len(cases) == 26
+    for case in cases:
+        result = freshhub.solve(case.network, case.settings)
+        assert (result.status, result.hubs) == ("optimal", case.hubs), case.settings
+        assert result.profit == pytest.approx(case.profit, abs=0.01)
+
+
+def test_published_australia_post_optima(shared_data):
+    cases = list(published())
+    assert len(cases) == 40
+    for case in cases:
+        result = freshhub.solve(case.network, case.settings)
+        assert result.status == "optimal", case.name
+        assert result.profit == pytest.approx(case.profit, abs=0.011), case.name
+
+
+@pytest.mark.parametrize(("name", "profit"), [("ap20-study", 47430.92), ("ap50", -132366.95), ("ap50-lt", -272897.49)])
+def test_named_sets_at_their_defaults(shared_data, name, profit):
+    assert freshhub.solve(freshhub.load(name)).profit == pytest.approx(profit, abs=0.011)
