@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from freshhub.design import Design, evaluate
     from freshhub.errors import AmbiguousInput, InputError
     from freshhub.exports.files import export
+    from freshhub.exports.scenario_file import load_scenarios, save_scenarios
     from freshhub.io.catalogue import load
-    from freshhub.io.scenario_file import load_scenarios, save_scenarios
     from freshhub.network import Network
     from freshhub.result import Result
     from freshhub.settings import Settings
@@ -36,7 +36,7 @@ _HOMES = {
     "errors": ("AmbiguousInput", "InputError"),
     "exports.files": ("export",),
     "io.catalogue": ("load",),
-    "io.scenario_file": ("load_scenarios", "save_scenarios"),
+    "exports.scenario_file": ("load_scenarios", "save_scenarios"),
     "network": ("Network",),
     "result": ("Result",),
     "settings": ("Settings",),

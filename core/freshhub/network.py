@@ -92,6 +92,10 @@ class Network:
         if problems := [f"{self.title}: {problem}" for problem in self._problems()]:
             raise InputError(*problems)
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy, as another thread may fill a cached property while this is pickled."""
+        return dict(vars(self))
+
     def __repr__(self) -> str:
         return f"<Network {self.title!r} of {self.size} places>"
 

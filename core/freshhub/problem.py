@@ -63,6 +63,10 @@ class Problem:
             raise InputError(*problems)
         return problem
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy, as another thread may fill a cached property while this is pickled."""
+        return dict(vars(self))
+
     @cached_property
     def settings(self) -> Settings:
         values = {field.name: getattr(self, field.name) for field in fields(Settings)}

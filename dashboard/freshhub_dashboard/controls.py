@@ -11,6 +11,7 @@ from freshhub.network import MAX_VALUE, Network
 from freshhub.problem import Problem
 from freshhub.words import listed, per_unit
 from freshhub_dashboard import parts, state
+from freshhub_dashboard.memory import memory
 
 _HELP = {
     "theta": "The share of its value that produce loses in each unit of transit time.",
@@ -21,71 +22,78 @@ _HELP = {
 
 
 def network_choice() -> None:
-    names = [*catalogue.NAMED, *state.own_networks()]
-    labels = [state.network_label(name) for name in names]
-    shown = {
-        n: f"{label} ({n.removeprefix(state.OWN_PREFIX)})" if labels.count(label) > 1 else label
-        for n, label in zip(names, labels, strict=True)
+    labels = {name: label for name, (label, _) in catalogue.NAMED.items()}
+    labels |= {
+        name: f"Yours ({name.removeprefix(state.OWN_PREFIX)}): {own.title}"
+        for name, own in state.own_networks().items()
     }
-    st.selectbox("Network", names, format_func=shown.__getitem__, key="network", label_visibility="collapsed")
+    index, key = list(labels).index(memory()["network"]), memory().key("network")
+    st.selectbox("Network", list(labels), index, labels.__getitem__, key, label_visibility="collapsed")
+
+
+def follow(network: Network, changes: dict[str, Any]) -> None:
+    """Move the controls that go with the ones that the visitor changed."""
+    now, presets = memory(), sliders.presets(network)
+    if "b" in changes:
+        now.set(**{f"b{m}": changes["b"] for m in range(len(network.sources))})
+    if preset := presets.get(changes.get("preset", "")):
+        now.set(omega=float(preset.omega or 0), gamma=float(preset.gamma or 0))
+    here = (sliders.tidy(now["omega"]), sliders.tidy(now["gamma"]))
+    now.set(preset=next((name for name, each in presets.items() if (each.omega, each.gamma) == here), None))
 
 
 def settings_panel(network: Network) -> None:
-    now, described = st.session_state, _describable(network)
-    presets = sliders.presets(network)
-    here = (sliders.tidy(now["omega"]), sliders.tidy(now["gamma"]))
-    now["preset"] = next((name for name, preset in presets.items() if (preset.omega, preset.gamma) == here), None)
+    now, described = memory(), _describable(network)
     st.segmented_control(
-        "Attitude to risk", list(presets), key="preset", on_change=_use_preset, args=(network,), width="stretch"
+        "Attitude to risk",
+        list(sliders.presets(network)),
+        default=now["preset"],
+        key=now.key("preset"),
+        width="stretch",
     )
     for name in sliders.CONTINUOUS:
-        label = sliders.LABELS[name] + f", per {network.units.time}" * (name == "theta")
-        _slider(network, name, name, label, help=_HELP[name], on_change=_set_all_swings if name == "b" else "rerun")
-        differs = name == "b" and len(set(described.b)) > 1
+        _slider(
+            network, name, name, sliders.LABELS[name] + f", per {network.units.time}" * (name == "theta"), _HELP[name]
+        )
+        differs = name == "b" and set(described.b) != {sliders.tidy(now["b"])}
         parts.html(sliders.meaning(described, name) + "; set by source" * differs, "note")
     with st.expander("Swing of each source"):
         for m, source in enumerate(network.sources):
             _slider(network, "b", f"b{m}", source)
-        st.toggle("Expose every lane fully to every source", key="full")
+        st.toggle("Expose every lane fully to every source", now["full"], now.key("full"))
 
-    st.toggle("Hub count: let the model choose", key="free")
+    st.toggle("Hub count: let the model choose", now["free"], now.key("free"))
     if (most := int(sliders.slider(network, "hubs").high)) > 1 and not now["free"]:
-        st.slider(sliders.LABELS["hubs"], 1, most, key="hubs", persist_state="session")
-    st.toggle("Hubs have capacity limits", key="capacitated", disabled=not network.has_capacities)
+        st.slider(sliders.LABELS["hubs"], 1, most, now["hubs"], key=now.key("hubs"))
+    label = "Hubs have capacity limits" if network.has_capacities else "This network has no capacity limits"
+    st.toggle(label, now["capacitated"], now.key("capacitated"), disabled=not network.has_capacities)
     if not network.price.any() or now["price"] is not None:
         label = parts.inert(f"Price ({per_unit(network.units)})")
-        st.number_input(
-            label, 0.0, MAX_VALUE, None, key="price", placeholder="None: least cost", persist_state="session"
-        )
-    if now["open"] or now["close"]:
-        pins = [
-            f"Forced {word}: {listed(now[kind], 4)}."
-            for kind, word in (("open", "open"), ("close", "closed"))
-            if now[kind]
-        ]
+        st.number_input(label, 0.0, MAX_VALUE, now["price"], key=now.key("price"), placeholder="None: least cost")
+    if pins := [
+        f"Forced {word}: {listed(now[kind], 4)}." for kind, word in (("open", "open"), ("close", "closed")) if now[kind]
+    ]:
         parts.html(" ".join(pins), "note")
-        st.button("Set all sites free", on_click=state.clear_pins)
+        st.button("Set all sites free", on_click=lambda: now.set(open=[], close=[]))
 
 
-def _slider(network: Network, name: str, key: str, label: str, **options: Any) -> None:
-    scale = sliders.slider(network, name)
-    high, value = max(float(scale.high), st.session_state[key]), st.session_state[key]
+def _slider(network: Network, parameter: str, name: str, label: str, explanation: str | None = None) -> None:
+    scale, value = sliders.slider(network, parameter), memory()[name]
     decimals = max(-math.floor(math.log10(scale.step)), 0)
     shape = f"%.{decimals}f" if round(value, decimals) == sliders.tidy(value) else "%g"
-    st.slider(parts.inert(label), 0.0, high, step=scale.step, format=shape, key=key, **options)
+    st.slider(
+        parts.inert(label),
+        0.0,
+        max(float(scale.high), value),
+        value,
+        scale.step,
+        shape,
+        memory().key(name),
+        explanation,
+    )
 
 
 def _describable(network: Network) -> Problem:
     """The settings as they stand, unchecked, so that the captions stay true while the page explains a clash."""
     values: dict[str, Any] = {"price": None, **state.settings(network).given(), "hubs": None}
     return Problem(network, **values)
-
-
-def _use_preset(network: Network) -> None:
-    if name := st.session_state["preset"]:
-        preset = sliders.presets(network)[name]
-        st.session_state.update(omega=float(preset.omega or 0), gamma=float(preset.gamma or 0))
-
-
-def _set_all_swings() -> None:
-    st.session_state.update({f"b{m}": st.session_state["b"] for m in range(len(state.network().sources))})

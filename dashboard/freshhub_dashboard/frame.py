@@ -13,6 +13,7 @@ from freshhub.exports import markup
 from freshhub.io.datasets import MissingData
 from freshhub.problem import Problem
 from freshhub_dashboard import controls, link, parts, state, work
+from freshhub_dashboard.memory import memory
 from freshhub_dashboard.views import compare, data, explore, export, public_data, stress, study, trade_offs, what_if
 
 # The address of each page, with its title and its content.
@@ -38,7 +39,6 @@ def run() -> None:
     st.set_page_config("Freshhub", "🥬", layout="wide", initial_sidebar_state=310)
     st.html(_style())
     link.arrive()
-    state.take_up_edits()
     pages = {
         address: st.Page(functools.partial(_show, address), title=title, url_path=address, default=address == "explore")
         for address, (title, _) in PAGES.items()
@@ -46,16 +46,10 @@ def run() -> None:
     chosen = st.navigation(list(pages.values()), position="top")
     if address := st.session_state.pop("go_to", None):
         st.switch_page(pages[address])
-    chosen.run()
-
-
-def _show(address: str) -> None:
     work.begin_run()
-    problem = None
-    with st.sidebar:
-        controls.network_choice()
     try:
-        problem = _page(address)
+        _sidebar()
+        chosen.run()
     except MissingData:
         link.publish(None)
         public_data.offer()
@@ -66,16 +60,25 @@ def _show(address: str) -> None:
         parts.html(
             "Something went wrong on this page. Your settings are kept; the server's log has the details.", "error"
         )
-    work.end_run(problem if address == "explore" else None)
+    work.end_run()
 
 
-def _page(address: str) -> Problem | None:
-    network = state.network()
-    if st.session_state.get("applied") != st.session_state["network"] or "theta" not in st.session_state:
-        state.apply(link.linked_problem(network))
+def _sidebar() -> None:
+    now = memory()
+    changes = now.collect()
     with st.sidebar:
+        controls.network_choice()
+        network = state.network()
+        if now.values.get("applied") != now["network"]:
+            state.apply(now["network"], link.linked_problem(network))
+            changes = {}
+        controls.follow(network, changes)
         controls.settings_panel(network)
-    settings, problem = state.settings(network), None
+
+
+def _show(address: str) -> None:
+    network, problem = state.network(), None
+    settings = state.settings(network)
     link.publish(settings)
     with st.container(key="status-notices"):
         _notices()
@@ -91,7 +94,6 @@ def _page(address: str) -> Problem | None:
         else:
             parts.map_chart(network, None, "refused", 480, 800)
     parts.html(" ".join(story.caveats(network)), "note")
-    return problem
 
 
 def _notices() -> None:

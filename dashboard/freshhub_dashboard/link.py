@@ -17,6 +17,7 @@ from freshhub.network import Network
 from freshhub.problem import Problem
 from freshhub.settings import Settings
 from freshhub_dashboard import state
+from freshhub_dashboard.memory import memory
 
 SAMPLE_COUNTS = (1_000, 10_000, 100_000)
 LARGEST_SEED = 999_999
@@ -24,6 +25,7 @@ LARGEST_SEED = 999_999
 # The pages' own controls, each with its default and its choices.
 PAGE_OPTIONS: dict[str, tuple[Any, Sequence[Any]]] = {
     "curve": ("omega", tuple(sliders.LABELS)),
+    "question": ("pins", ("pins", "why-not", "challenge", "present")),
     "draws": ("uniform", tuple(SHAPES)),
     "samples": (10_000, SAMPLE_COUNTS),
     "seed": (0, range(LARGEST_SEED + 1)),
@@ -39,7 +41,7 @@ _READERS: dict[str, Callable[[str], Any]] = {
 
 def arrive() -> None:
     """Take the network and the page options from the link. Its settings wait until the network is loaded."""
-    if "network" in st.session_state:
+    if memory().values:
         return
     given = {key: st.query_params.get_all(key) for key in st.query_params}
     name = given.get("network", [catalogue.DEFAULT])[-1]
@@ -50,34 +52,37 @@ def arrive() -> None:
                 "is to an uploaded network. An upload stays in the tab that made it, and is gone after a reload: "
                 "upload it again on the Data page, or open a saved scenario on the Compare page."
             )
-        notices().append(f"This link {reason} The default network is shown.")
+        notices().setdefault(f"This link {reason} The default network is shown.")
         name, given = catalogue.DEFAULT, {}
-    st.session_state.update(network=name, linked=(name, given))
+    st.session_state["linked"] = name, given
+    options: dict[str, Any] = {}
     for key, (default, choices) in PAGE_OPTIONS.items():
         text = given.get(key, [str(default)])[-1]
         value = int(text) if text.isdecimal() and len(text) < 10 else text
         if type(value) is not type(default) or value not in choices:
             _refuse(key, text, "It is not one of the choices on the page.")
             value = default
-        st.session_state[key] = value
+        options[key] = value
+    memory().set(network=name, **options)
 
 
-def notices() -> list[str]:
-    return st.session_state.setdefault("link_notices", [])
+def notices() -> dict[str, None]:
+    """In order, and each once, also if a run is cut short and made again."""
+    return st.session_state.setdefault("link_notices", {})
 
 
 def linked_problem(network: Network) -> Problem:
     """The network's defaults, with every usable setting of the link if that was to this network."""
-    name, given = st.session_state.pop("linked", ("", {}))
+    name, given = st.session_state["linked"] if "applied" not in memory().values else ("", dict[str, list[str]]())
     values: dict[str, Any] = {}
-    for key, texts in given.items() if name == st.session_state["network"] else ():
+    for key, texts in given.items() if name == memory()["network"] else ():
         try:
             if key in ("open", "close"):
                 values[key] = [network.names[network.index(text)] for text in texts]
             elif key in _READERS:
                 values[key] = _on_slider(network, key, _READERS[key](texts[-1]))
             elif key not in ("network", *PAGE_OPTIONS):
-                notices().append(f"This link has '{key[:60]}', which is not a setting and is ignored.")
+                notices().setdefault(f"This link has '{key[:60]}', which is not a setting and is ignored.")
         except ValueError as error:
             _refuse(key, ", ".join(texts), str(error) if isinstance(error, InputError) else "It is not a valid number.")
     try:
@@ -94,15 +99,15 @@ def linked_problem(network: Network) -> Problem:
 
 
 def publish(settings: Settings | None) -> None:
-    wanted = {"network": [st.session_state["network"]]}
+    wanted = {"network": [memory()["network"]]}
     for key, value in (settings.given() if settings else {}).items():
         if key == "b":
             value = ",".join(map(_text, value[:1] if len(set(value)) == 1 else value))
         if value not in ((), "split"):
             wanted[key] = list(value) if isinstance(value, tuple) else [_text(value)]
     for key, (default, _) in PAGE_OPTIONS.items():
-        if st.session_state.get(key, default) != default:
-            wanted[key] = [str(st.session_state[key])]
+        if memory()[key] != default:
+            wanted[key] = [str(memory()[key])]
     if wanted != {key: st.query_params.get_all(key) for key in st.query_params}:
         st.query_params.from_dict(wanted)
 
@@ -121,4 +126,4 @@ def _on_slider(network: Network, key: str, value: Any) -> Any:
 
 
 def _refuse(key: str, text: str, reason: str) -> None:
-    notices().append(f"This link's {key} = {text[:60]} cannot be used, so the default is shown. {reason}")
+    notices().setdefault(f"This link's {key} = {text[:60]} cannot be used, so the default is shown. {reason}")

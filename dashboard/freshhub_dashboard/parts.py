@@ -1,13 +1,13 @@
 """The building blocks of the pages. Any text that may hold a user's words goes through `html` or `inert`."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any
 
 import streamlit as st
 
-from freshhub import sliders, story
+from freshhub import story
 from freshhub.design import Design
 from freshhub.exports import markup
 from freshhub.io.tables import Rows
@@ -17,6 +17,7 @@ from freshhub.plotting.style import Chart
 from freshhub.problem import Problem
 from freshhub.result import Result
 from freshhub_dashboard import shared, work
+from freshhub_dashboard.memory import memory
 from freshhub_dashboard.work import Progress
 
 _NO_TOOLS = {"displayModeBar": False}
@@ -33,7 +34,7 @@ _SHORT_NAMES = {
 def inert(text: str) -> str:
     """Text for a label, which Streamlit reads as Markdown. A word joiner breaks up emoji codes, links and arrows."""
     joined = re.sub(r"([:@]|www|[-<>~](?=[-<>=]))(?=\S)", "\\1\u2060", text)
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", joined)
+    return re.sub(r"([!#$&*:<>\[-`|~]|^[-+]|(?<=^\d)[.)]|(?<=^\d\d)[.)])", r"\\\1", joined)
 
 
 def html(text: str, kind: str = "text") -> None:
@@ -76,12 +77,23 @@ def map_chart(
     st.plotly_chart(figure, key=key, config=_MAP_TOOLS, alt="Map of the network", **options)
 
 
-def parameter_choice() -> str:
+def choice(label: str, name: str, options: Mapping[Any, str], **style: Any) -> Any:
+    """A row of buttons of which one is always chosen, remembered under `name`."""
+    now = memory()
     st.segmented_control(
-        "Profit against", list(sliders.LABELS), format_func=_SHORT_NAMES.__getitem__, key="curve", required=True,
-        label_visibility="collapsed", persist_state="session",
-    )  # fmt: skip
-    return st.session_state["curve"]
+        label,
+        list(options),
+        default=now[name],
+        required=True,
+        format_func=options.__getitem__,
+        key=now.key(name),
+        **style,
+    )
+    return now[name]
+
+
+def parameter_choice() -> str:
+    return choice("Profit against", "curve", _SHORT_NAMES, label_visibility="collapsed")
 
 
 def status(progress: Progress[Any], doing: str, share: float | None = None) -> None:

@@ -1,4 +1,4 @@
-"""One visitor's networks and settings. Nothing here is visible to another visitor."""
+"""One visitor's networks, scenarios and settings. Nothing here is visible to another visitor."""
 
 import contextlib
 import functools
@@ -15,6 +15,7 @@ from freshhub.network import Network
 from freshhub.problem import Problem
 from freshhub.settings import Settings
 from freshhub_dashboard import shared
+from freshhub_dashboard.memory import memory
 
 OWN_PREFIX = "upload-"
 MOST_OWN_NETWORKS = 10
@@ -41,77 +42,74 @@ def scenarios() -> list[Scenario]:
     return st.session_state.setdefault("scenarios", [])
 
 
-def network_label(name: str) -> str:
-    return catalogue.NAMED[name][0] if name in catalogue.NAMED else f"Yours: {own_networks()[name].title}"
-
-
 def network() -> Network:
     """Raises `MissingData` for a public set that is not installed."""
-    name = st.session_state["network"]
+    name = memory()["network"]
     return own_networks().get(name) or shared.named_network(name)
 
 
-def adopt(own: Network, settings: Settings | None = None) -> None:
-    """Switch to a network of the visitor's. For use in a callback, before the controls are drawn."""
-    networks = own_networks()
-    for name in [name for name, known in networks.items() if (known.digest, known.title) == (own.digest, own.title)]:
-        del networks[name]
-    if len(networks) >= MOST_OWN_NETWORKS:
+def adopt(own: Network, settings: Settings | None = None, in_place_of: str = "") -> None:
+    """Switch to a network of the visitor's."""
+    problem, networks = Problem.of(own, settings), own_networks()
+    replaced = [name for name, known in networks.items() if name == in_place_of or _identity(known) == _identity(own)]
+    if len(networks) - len(replaced) >= MOST_OWN_NETWORKS:
         raise InputError(f"You have {MOST_OWN_NETWORKS} networks of your own. Remove one on the Data page first.")
-    st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
-    name = st.session_state["network"] = f"{OWN_PREFIX}{st.session_state['uploads']}"
-    networks[name] = own
-    apply(Problem.of(own, settings))
+    number = st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
+    networks[f"{OWN_PREFIX}{number}"] = own
+    apply(f"{OWN_PREFIX}{number}", problem)
+    for name in replaced:
+        del networks[name]
 
 
-def adopt_later(own: Network) -> None:
-    """Switch to an edited network at the start of the next run, as the controls are already drawn in this one."""
-    st.session_state["edited"] = own
-
-
-@guarded
-def take_up_edits() -> None:
+def adopt_edit(edited: Network) -> None:
     """An edited upload takes the place of the original. The settings stay if they still suit."""
-    if own := st.session_state.pop("edited", None):
-        kept: Settings | None = settings(network())
-        try:
-            Problem.of(own, kept)
-        except InputError:
-            kept = None
-        own_networks().pop(st.session_state["network"], None)
-        adopt(own, kept)
-        st.toast("Your changes are in use.")
+    kept = None
+    with contextlib.suppress(InputError):
+        kept = Problem.of(edited, settings(network())).settings
+    adopt(edited, kept, in_place_of=memory()["network"])
 
 
 def restore(problem: Problem) -> None:
     """Go back to a scenario's network and settings."""
     for name in catalogue.NAMED:
         with contextlib.suppress(InputError):
-            if shared.named_network(name).digest == problem.network.digest:
-                st.session_state["network"] = name
-                apply(problem)
+            if _identity(shared.named_network(name)) == _identity(problem.network):
+                apply(name, problem)
                 return
     adopt(problem.network, problem.settings)
 
 
+def _identity(network: Network) -> tuple[str, str]:
+    return network.digest, network.title
+
+
 def remove_network() -> None:
-    own_networks().pop(st.session_state["network"], None)
-    st.session_state["network"] = catalogue.DEFAULT
+    name = memory()["network"]
+    memory().set(network=catalogue.DEFAULT)
+    own_networks().pop(name, None)
 
 
-def apply(problem: Problem) -> None:
-    """Put the controls where this problem has them."""
-    count = problem.hubs or min(5, int(sliders.slider(problem.network, "hubs").high))
-    controls: dict[str, Any] = {name: getattr(problem, name) for name in ("theta", "omega", "gamma", "capacitated")}
-    controls |= {"b": max(problem.b), "hubs": count, "free": problem.hubs is None, "price": problem.price}
-    controls |= {"open": list(problem.open), "close": list(problem.close), "full": problem.exposure == "full"}
-    controls |= {f"b{m}": weight for m, weight in enumerate(problem.b)}
-    st.session_state.update(controls, applied=st.session_state["network"])
+def apply(name: str, problem: Problem) -> None:
+    """Put the controls where this problem, on the network of this name, has them."""
+    memory().set(
+        **{field: getattr(problem, field) for field in ("theta", "omega", "gamma", "capacitated", "price")},
+        **{f"b{m}": weight for m, weight in enumerate(problem.b)},
+        b=max(problem.b),
+        hubs=problem.hubs or min(5, int(sliders.slider(problem.network, "hubs").high)),
+        free=problem.hubs is None,
+        open=list(problem.open),
+        close=list(problem.close),
+        full=problem.exposure == "full",
+        site=None,
+        picks=[],
+        network=name,
+        applied=name,
+    )
 
 
 def settings(network: Network) -> Settings:
     """Where the controls stand."""
-    now = st.session_state
+    now = memory()
     return Settings(
         theta=sliders.tidy(now["theta"]),
         omega=sliders.tidy(now["omega"]),
@@ -126,14 +124,7 @@ def settings(network: Network) -> Settings:
     )
 
 
-def toggle_pin(site: str, is_hub: bool) -> None:
-    """A pinned site is set free, a hub is forced closed, and any other site is forced open."""
-    now = st.session_state
-    if site in (*now["open"], *now["close"]):
-        now.update({kind: [other for other in now[kind] if other != site] for kind in ("open", "close")})
-    else:
-        now["close" if is_hub else "open"] = [*now["close" if is_hub else "open"], site]
-
-
-def clear_pins() -> None:
-    st.session_state.update(open=[], close=[])
+def toggle(name: str, site: str) -> None:
+    """Add a site to one of the lists of sites, or take it off."""
+    sites = memory()[name]
+    memory().set(**{name: [other for other in sites if other != site] if site in sites else [*sites, site]})

@@ -22,6 +22,7 @@ T = TypeVar("T")
 _LOOK_EVERY = 0.25
 _REDRAW_EVERY = 1.0
 _FIRST_WAIT = 0.35
+_LARGEST_TO_GUESS = 100  # places; beyond that a guess would not be proven in its second
 
 
 @dataclass
@@ -82,19 +83,23 @@ def restart(name: str) -> None:
     _slots().pop(name, None)
 
 
-def end_run(problem: Problem | None) -> None:
-    """Cancel what this run did not ask for. Poll while work is left, and after that look ahead."""
+def end_run() -> None:
+    """Cancel what this run did not ask for, and poll while work is left."""
     for name in [name for name, slot in _slots().items() if not slot.wanted]:
         restart(name)
     st.session_state["drawn_at"] = time.monotonic()
     if not all(slot.over for slot in _slots().values()):
         _poll()
-    elif problem and problem.network.size <= 100 and st.session_state.get("looked_ahead") != problem.key:
+
+
+def look_ahead(problem: Problem) -> None:
+    """Have idle workers solve the neighbouring slider positions."""
+    if problem.network.size <= _LARGEST_TO_GUESS and st.session_state.get("looked_ahead") != problem.key:
         st.session_state["looked_ahead"] = problem.key
-        Task(shared.pool(), lambda _: _look_ahead(problem))
+        Task(shared.pool(), lambda _: _request_neighbours(problem))
 
 
-def _look_ahead(problem: Problem) -> Iterator[Job]:
+def _request_neighbours(problem: Problem) -> Iterator[Job]:
     for near in sliders.neighbours(problem):
         yield shared.pool().request(near, "idle", SECONDS["idle"])
 

@@ -27,7 +27,7 @@ def go_to(page, title):
 def choose(page, label, option):
     page.get_by_role("combobox", name=label).click()
     page.get_by_role("option", name=option, exact=True).click()
-    page.keyboard.press("Escape")
+    page.mouse.click(1200, 5)
     settle(page)
 
 

@@ -76,6 +76,7 @@ def test_edit_in_place_and_download(visit, australia):
     page.get_by_test_id("data-grid-canvas").first.dblclick(position={"x": 80, "y": 50}, force=True)
     page.locator("#portal textarea").fill("Port Jackson")
     page.keyboard.press("Enter")
+    settle(page)
     page.get_by_label("Hub to hub").fill("0.12")
     click(page, "Apply the changes")
     expected = replace(australia, names=("Port Jackson", *australia.names[1:]), transfer_cost=0.12)

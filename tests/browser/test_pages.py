@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 import freshhub
 from benchmarks.browser import settle
 from freshhub import Settings, story
-from freshhub.io import result_tables
+from freshhub.exports import result_tables
 from freshhub.io.reader.files import InputFile
 from freshhub_dashboard.frame import PAGES
 from tests.browser.actions import choose, click, click_place, download, expect_answer, go_to, main_text, upload

@@ -15,8 +15,8 @@ from freshhub.analysis.study_tables import run_study
 from freshhub.analysis.study_verdicts import inputs_note, verdicts
 from freshhub.cli import NO_DESIGN, OK, terminal
 from freshhub.errors import InputError
-from freshhub.io import result_tables
-from freshhub.io.scenario_file import load_scenarios
+from freshhub.exports import result_tables
+from freshhub.exports.scenario_file import load_scenarios
 from freshhub.result import Result
 from freshhub.words import listed, number
 

@@ -10,11 +10,11 @@ from freshhub.cli import NO_DESIGN, OK, terminal
 from freshhub.design import Design
 from freshhub.design import evaluate as price_allocation
 from freshhub.errors import InputError
+from freshhub.exports import result_tables
 from freshhub.exports.files import MODEL_SUFFIXES, check_target, export
-from freshhub.io import result_tables
+from freshhub.exports.scenario_file import load_scenarios, save_scenarios
 from freshhub.io.reader.allocation import read_allocation
 from freshhub.io.reader.files import files_at
-from freshhub.io.scenario_file import load_scenarios, save_scenarios
 from freshhub.io.writing import check_writable
 from freshhub.problem import Problem
 from freshhub.result import Result

@@ -12,8 +12,8 @@ from typing import Any, Protocol, TypeVar
 
 from freshhub.analysis.solving import LocalSolver
 from freshhub.errors import InputError
+from freshhub.exports.result_tables import as_text
 from freshhub.io.catalogue import load
-from freshhub.io.result_tables import as_text
 from freshhub.io.tables import Rows
 from freshhub.network import Network
 from freshhub.problem import Problem

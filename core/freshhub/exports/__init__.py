@@ -1,1 +1,1 @@
-"""Take an answer to a meeting: a workbook, a map layer, a report, or the model for another solver."""
+"""Answers as tables and files: a workbook, a map layer, a report, scenarios, or the model for another solver."""

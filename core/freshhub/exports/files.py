@@ -11,8 +11,8 @@ from freshhub import story
 from freshhub.analysis.solving import LocalSolver, finished
 from freshhub.design import Design
 from freshhub.errors import InputError
+from freshhub.exports import result_tables
 from freshhub.exports.report import assumptions, write_report
-from freshhub.io import result_tables
 from freshhub.io.spreadsheet import csv_text, workbook
 from freshhub.io.writing import check_writable, write_file
 from freshhub.problem import Problem

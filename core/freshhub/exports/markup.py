@@ -7,7 +7,7 @@ from typing import Any
 import jinja2
 
 from freshhub.design import Design
-from freshhub.io import result_tables
+from freshhub.exports import result_tables
 from freshhub.io.tables import Rows
 from freshhub.words import money
 

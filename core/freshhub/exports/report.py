@@ -12,8 +12,7 @@ from freshhub.analysis.solving import Solver, finished, risk_neutral
 from freshhub.analysis.stability import trace_stability
 from freshhub.analysis.stress_test import run_stress_test
 from freshhub.design import Design
-from freshhub.exports import markup
-from freshhub.io import result_tables
+from freshhub.exports import markup, result_tables
 from freshhub.plotting.network_map import network_map
 from freshhub.plotting.profit_curves import profit_curve
 from freshhub.plotting.stress_charts import distribution_chart, overflow_chart

@@ -1,1 +1,1 @@
-"""Tables in, results out, and the public benchmark sets."""
+"""Networks in and out as tables, the named networks, and the public benchmark sets."""

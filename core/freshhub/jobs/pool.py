@@ -6,6 +6,7 @@ a second in the quick lane; if that is not enough, it goes on in the long lane.
 
 import atexit
 import itertools
+import logging
 import math
 import threading
 from collections import Counter
@@ -211,10 +212,9 @@ class Pool:
         assert job.running
         seconds = min(job.seconds, QUICK_SECONDS) if lane == "quick" else job.seconds
         starts = [*filter(None, [job.best and job.best.hub_of]), *self.cache.designs(job.problem)]
-        process.send(
-            (job.running[1], job.problem, self._method, starts, None if math.isinf(seconds) else max(seconds, 1e-3))
-        )
+        limit = None if math.isinf(seconds) else max(seconds, 1e-3)
         try:
+            process.send((job.running[1], job.problem, self._method, starts, limit))
             kind = "progress"
             while kind == "progress":
                 kind, outcome = process.receive()
@@ -225,7 +225,9 @@ class Pool:
                 self.cache.put(job.problem, job.best, job.tried if job.interrupted else seconds)
             if not job.interrupted:
                 job.tried = math.inf if Result.of(job.problem, job.best).proven else seconds
-        except WorkerLost:
+        except Exception as error:  # Whatever happens, the lane must go on and the job must settle.
+            if not isinstance(error, WorkerLost):
+                logging.getLogger(__name__).exception("A solve failed.")
             process.kill()
             job.deaths += not job.interrupted
         with self._changed:

@@ -6,9 +6,9 @@ from freshhub import story
 from freshhub.analysis.comparison import Comparison, Scenario, compare_scenarios, with_scenario
 from freshhub.design import Design
 from freshhub.errors import InputError
-from freshhub.io import result_tables
+from freshhub.exports import result_tables
+from freshhub.exports.scenario_file import MOST_SCENARIOS, scenarios_from_json, scenarios_to_json
 from freshhub.io.reader.files import InputFile
-from freshhub.io.scenario_file import MOST_SCENARIOS, scenarios_from_json, scenarios_to_json
 from freshhub.problem import Problem
 from freshhub_dashboard import parts, state, work
 

@@ -15,6 +15,7 @@ from freshhub.network import MAX_NODES, Network
 from freshhub.problem import Problem
 from freshhub.words import amount, counted
 from freshhub_dashboard import parts, state
+from freshhub_dashboard.memory import memory
 from freshhub_dashboard.views import editor
 
 
@@ -51,7 +52,7 @@ def show(problem: Problem) -> None:
             st.download_button(
                 "Download as an Excel template", lambda: template(network), "network.xlsx", on_click="ignore"
             )
-            if st.session_state["network"] in state.own_networks():
+            if memory()["network"] in state.own_networks():
                 st.button("Remove this network", on_click=state.remove_network)
                 parts.bullets(network.notices)
         else:

@@ -11,12 +11,13 @@ from freshhub.io.tables import Rows, exposure_table, node_table
 from freshhub.network import Network
 from freshhub.words import per_unit
 from freshhub_dashboard import parts, state
+from freshhub_dashboard.memory import memory
 
 _RATES = {"collection_cost": "Place to hub", "transfer_cost": "Hub to hub", "distribution_cost": "Hub to place"}
 
 
 def show(network: Network) -> None:
-    units, column, tag = network.units, st.column_config, st.session_state["network"]
+    units, column, tag = network.units, st.column_config, memory()["network"]
     parts.html("Edit this network", "section")
     with st.form(f"edit-{tag}", border=False):
         header, *rows = node_table(network)
@@ -56,11 +57,14 @@ def show(network: Network) -> None:
     if submitted:
         former = [name if isinstance(name, str) else None for name in places["former"]]
         try:
-            state.adopt_later(edited(network, _rows(places.drop(columns="former")), former, _rows(exposures), rates))
+            state.adopt_edit(edited(network, _rows(places.drop(columns="former")), former, _rows(exposures), rates))
         except InputError as error:
             parts.problems(error.problems, "Nothing was changed. Row 2 is the first row of a table.")
         else:
+            st.session_state["edited"] = memory()["network"]
             st.rerun()
+    elif st.session_state.get("edited") == tag:
+        parts.html("Your changes are in use on every page. Download the template above to keep them.", "info")
 
 
 def _rows(frame: pd.DataFrame) -> Rows:

@@ -5,14 +5,13 @@ import streamlit as st
 from freshhub import sliders, story
 from freshhub.analysis.curves import trace_curve
 from freshhub.analysis.solving import risk_neutral
-from freshhub.exports import markup
-from freshhub.io import result_tables
+from freshhub.exports import markup, result_tables
 from freshhub.plotting.profit_curves import profit_curve
 from freshhub.problem import Problem
 from freshhub.words import counted
 from freshhub_dashboard import parts, work
 
-_MAP_HEIGHT = 445
+_MAP_HEIGHT = 430
 
 
 def show(problem: Problem) -> None:
@@ -50,6 +49,8 @@ def show(problem: Problem) -> None:
                 f"The hub of each of {counted(problem.network.size, 'place')}",
                 "short",
             )
+    if not (best.running or curve.running):
+        work.look_ahead(problem)
     with st.container(key="floating"):
         parts.status(best, "Closing the gap")
         if not best.running and (curve.stopped or curve.error or problem.network.size > 60):

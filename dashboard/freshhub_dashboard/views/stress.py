@@ -7,11 +7,12 @@ import streamlit as st
 from freshhub import story
 from freshhub.analysis.solving import risk_neutral
 from freshhub.analysis.stress_test import SHAPES, StressTest, run_stress_test
-from freshhub.io import result_tables
+from freshhub.exports import result_tables
 from freshhub.jobs.task import Task
 from freshhub.plotting.stress_charts import distribution_chart, overflow_chart
 from freshhub.problem import Problem
 from freshhub_dashboard import link, parts, work
+from freshhub_dashboard.memory import memory
 
 _SHAPE_HELP = (
     "Uniform: any move is as likely as any other. Two-point: always one extreme. Triangular: mostly small moves."
@@ -24,16 +25,12 @@ def show(problem: Problem) -> None:
         return
     parts.headline(story.recommendation(design), story.proof(result), result.proven)
     with st.container(horizontal=True, gap="medium"):
-        st.segmented_control(
-            "Shape of the draws", list(SHAPES), format_func=str.capitalize, key="draws", required=True,
-            help=_SHAPE_HELP, persist_state="session",
-        )  # fmt: skip
-        st.segmented_control(
-            "Number of draws", link.SAMPLE_COUNTS, format_func="{:,}".format, key="samples", required=True,
-            persist_state="session",
-        )  # fmt: skip
-        st.number_input("Random seed", 0, link.LARGEST_SEED, key="seed", width=130, persist_state="session")
-    shape, samples, seed = (st.session_state[key] for key in ("draws", "samples", "seed"))
+        shape = parts.choice(
+            "Shape of the draws", "draws", {name: name.capitalize() for name in SHAPES}, help=_SHAPE_HELP
+        )
+        samples = parts.choice("Number of draws", "samples", {count: f"{count:,}" for count in link.SAMPLE_COUNTS})
+        seed = memory()["seed"]
+        st.number_input("Random seed", 0, link.LARGEST_SEED, seed, key=memory().key("seed"), width=130)
 
     def draw(task: Task[StressTest]) -> Iterator[StressTest]:
         neutral = task.solve(risk_neutral(problem)).design or design

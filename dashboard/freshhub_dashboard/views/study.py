@@ -4,10 +4,12 @@ import streamlit as st
 
 from freshhub.analysis.study_tables import is_study_case, run_study
 from freshhub.analysis.study_verdicts import inputs_note, verdicts
-from freshhub.io import catalogue, result_tables
+from freshhub.exports import result_tables
+from freshhub.io import catalogue
 from freshhub.plotting import study_figures
 from freshhub.problem import Problem
 from freshhub_dashboard import parts, work
+from freshhub_dashboard.memory import memory
 
 
 def show(problem: Problem) -> None:
@@ -19,7 +21,7 @@ def show(problem: Problem) -> None:
         return
     parts.html(f"{inputs_note(study)} The four sliders and the capacity switch have no effect on this page.", "info")
     if not is_study_case(problem.network):
-        st.button("Show the study's own case", on_click=st.session_state.update, args=({"network": catalogue.STUDY},))
+        st.button("Show the study's own case", on_click=lambda: memory().set(network=catalogue.STUDY))
     if study.progress == 1:
         rows = [[verdict.claim, verdict.verdict, verdict.evidence] for verdict in verdicts(study)]
         parts.table([["The paper says", "Verdict", "Why"], *rows], "Which conclusions hold")

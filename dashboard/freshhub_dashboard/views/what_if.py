@@ -16,36 +16,36 @@ from freshhub.io.spreadsheet import csv_text
 from freshhub.network import Network
 from freshhub.problem import Problem
 from freshhub_dashboard import parts, state, work
+from freshhub_dashboard.memory import memory
 
 _MAP_HEIGHT = 500
 
 
 def show(problem: Problem) -> None:
     questions = {
-        "Force sites open or closed": _pins,
-        "Why not here?": _why_not,
-        "Pick your own hubs": _challenge,
-        "Price your present network": _present,
+        "pins": ("Force sites open or closed", _pins),
+        "why-not": ("Why not here?", _why_not),
+        "challenge": ("Pick your own hubs", _challenge),
+        "present": ("Price your present network", _present),
     }
-    asked = st.segmented_control(
-        "Question", list(questions), default=next(iter(questions)), required=True, key="question",
-        label_visibility="collapsed", persist_state="session",
-    )  # fmt: skip
-    questions[asked](problem)
+    labels = {name: label for name, (label, _) in questions.items()}
+    questions[parts.choice("Question", "question", labels, label_visibility="collapsed")][1](problem)
 
 
 def _candidates(network: Network) -> list[str]:
     return [name for name, candidate in zip(network.names, network.candidate, strict=True) if candidate]
 
 
+def _site_list(network: Network, label: str, name: str) -> list[str]:
+    chosen = memory()[name]
+    sites = sorted({*_candidates(network), *chosen}, key=network.index)
+    st.multiselect(label, sites, chosen, key=memory().key(name), placeholder="Choose sites")
+    return chosen
+
+
 def pin_lists(network: Network) -> None:
-    for kind, label in (("open", "Must be a hub"), ("close", "Must not be a hub")):
-        st.session_state[f"{kind}-list"] = st.session_state[kind]
-        st.multiselect(
-            label, sorted({*_candidates(network), *st.session_state[kind]}, key=network.index), key=f"{kind}-list",
-            placeholder="Choose sites",
-            on_change=lambda kind=kind: st.session_state.update({kind: st.session_state[f"{kind}-list"]}),
-        )  # fmt: skip
+    _site_list(network, "Must be a hub", "open")
+    _site_list(network, "Must not be a hub", "close")
 
 
 def _pins(problem: Problem) -> None:
@@ -64,48 +64,52 @@ def _pins(problem: Problem) -> None:
             parts.answer(best)
             parts.status(best, "Finding the best network")
     with left:
-        hubs = design.hubs if design else ()
-        _clickable_map(problem.network, design, lambda site: state.toggle_pin(site, site in hubs))
+        # A pinned site is set free, a hub is forced closed, and any other site is forced open.
+        closing = {*(design.hubs if design else ()), *problem.close} - set(problem.open)
+        _clickable_map(problem.network, design, lambda site: state.toggle("close" if site in closing else "open", site))
 
 
 def _why_not(problem: Problem) -> None:
     left, right = st.columns([3, 2], gap="medium")
     network, found = problem.network, None
     with right:
-        key = f"why-not-{network.digest}"
-        site = st.selectbox("Why is there no hub at…", _candidates(network), index=None, key=key,
-                            placeholder="Choose a site, or click it on the map", persist_state="session")  # fmt: skip
+        site, sites = memory()["site"], _candidates(network)
+        hint = "Choose a site, or click it on the map"
+        st.selectbox(
+            "Why is there no hub at…",
+            sites,
+            sites.index(site) if site else None,
+            key=memory().key("site"),
+            placeholder=hint,
+        )
         if site:
             found = _weigh(problem, site, f"A hub at {site}", lambda solve: what_if.with_site(problem, site, solve))
     with left:
         best = None if found else work.solve("best", problem).value
         design, against = (found.design, found.best.design) if found else (best.design if best else None, None)
-        _clickable_map(network, design, lambda site: st.session_state.update({key: site}), against)
+        _clickable_map(network, design, lambda site: memory().set(site=site), against)
 
 
 def _challenge(problem: Problem) -> None:
     left, right = st.columns([3, 2], gap="medium")
-    network, found, key = problem.network, None, f"picks-{problem.network.digest}"
+    network, found = problem.network, None
     with right:
         parts.html(
             "Can you match the model? Pick hubs on the map or from the list; places are allocated for you.",
             "info",
         )
-        picks = st.multiselect(
-            "Your hubs", _candidates(network), key=key, placeholder="Choose sites", persist_state="session"
-        )
+        picks = _site_list(network, "Your hubs", "picks")
         reveal = st.toggle("Show what the best network does differently")
         if picks:
             found = _weigh(
                 problem, tuple(picks), "Your choice", lambda solve: what_if.with_hubs(problem, picks, solve), reveal
             )
 
-    def pick(site: str) -> None:
-        st.session_state[key] = [other for other in picks if other != site] if site in picks else [*picks, site]
-
     with left:
         against = found.best.design if found and reveal else None
-        _clickable_map(network, found.design if found else None, pick, against, picks)
+        _clickable_map(
+            network, found.design if found else None, lambda site: state.toggle("picks", site), against, picks
+        )
 
 
 def _present(problem: Problem) -> None:
