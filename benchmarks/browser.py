@@ -11,7 +11,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from playwright.sync_api import Browser, Page, sync_playwright
+from playwright.sync_api import Browser, FilePayload, Page, sync_playwright
+
+from freshhub.io.reader.files import InputFile
 
 _QUIET = ("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-sync")
 DASHBOARD = (sys.executable, "-m", "freshhub", "dashboard", "--no-browser", "--port")
@@ -78,3 +80,8 @@ def serving(
 def settle(page: Page) -> None:
     page.evaluate("window.calmSince = 0")
     page.wait_for_function(_SETTLED, polling=100, timeout=120_000)
+
+
+def upload(page: Page, files: Sequence[InputFile]) -> None:
+    payload = [FilePayload(name=file.name, mimeType="application/octet-stream", buffer=file.content) for file in files]
+    page.locator("input[type=file]").set_input_files(payload)

@@ -59,6 +59,17 @@ def test_swapped_coordinates_that_are_still_on_earth():
     assert read({"nodes": nodes}, coordinates="swap").coordinates[0].tolist() == [2.35, 48.86]
 
 
+def test_one_swapped_row():
+    nodes = [
+        ["name", "lat", "lon", "volume"],
+        ["Leeds", 53.8, -1.55, 1],
+        ["York", -1.08, 53.96, 1],
+        ["Hull", 53.7, -0.3, 1],
+    ]
+    (found,) = problems({"nodes": nodes})
+    assert found.startswith("nodes.csv, row 3, columns lat and lon: 'York'")
+
+
 def test_a_missing_direction_is_not_guessed():
     tables = clean()
     del tables["times"][2]

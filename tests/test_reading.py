@@ -156,7 +156,40 @@ def test_synonyms_ids_and_units():
     ]
     network = read({"Sheet1": nodes, "Sheet2": [["From", "To", "Tonnes"], [7, 9, 5], ["nice", 7, 2]]})
     assert (network.names, network.flow.tolist(), network.fixed_cost[0]) == (("Lyon", "Nice"), [[0, 5], [2, 0]], 1200.5)
-    assert (network.units.flow, network.units.distance) == ("tonnes", "km")
+    assert (network.units.flow, network.units.distance) == ("t", "km")
+
+
+def test_units_in_headings_are_converted_to_those_of_the_flows():
+    header = ["name", "x", "y", "Price (£/kg)", "Rent (£k/month)", "Capacity Q_k (kg a week)"]
+    tables = {
+        "nodes": [header, ["A", 0, 0, 1.2, 5, 7000], ["B", 3, 4, 2, 6, ""]],
+        "miles": [["", "A", "B"], ["A", 0, 5], ["B", 5, 0]],
+    }
+    network = read(tables | {"flows": [["from", "to", "Tonnes per year ('000)"], ["A", "B", 0.3]]})
+    assert (network.price[0], network.fixed_cost[0], network.capacity[0], network.flow[0, 1]) == pytest.approx(
+        (1200, 60_000, 365, 300)
+    )
+    assert (network.units.currency, network.units.flow, network.units.period, network.units.distance) == (
+        "£",
+        "t",
+        "a year",
+        "miles",
+    )
+    assert sum("multiplied by" in notice for notice in network.notices) == 4
+    with pytest.raises(InputError, match="counts in kg, and the flows in pallets"):
+        read(tables | {"flows": [["from", "to", "pallets"], ["A", "B", 3]]})
+
+
+def test_an_unknown_column_can_be_given_a_meaning():
+    tables = {"nodes": [["name", "x", "y", "2026", "Annual depot cost"], ["A", 0, 0, 5, 70], ["B", 3, 4, 6, 80]]}
+    assert question(tables).options == ("Annual depot cost", "none")
+    network = read(tables, **{"nodes.fixed_cost": "Annual depot cost", "nodes.volume": "2026"})
+    assert (network.fixed_cost.tolist(), network.flow.sum()) == ([70, 80], 11)
+
+
+def test_a_state_column_settles_a_town():
+    network = read({"nodes": [["City", "State", "Volume"], ["Portland", "ME", 1], ["Springfield", "Illinois", 2]]})
+    assert network.coordinates[:, 0] == pytest.approx([-70.26, -89.64], abs=0.05)
 
 
 def test_repeated_lanes_are_summed_with_a_notice():

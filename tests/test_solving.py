@@ -5,6 +5,7 @@ import itertools
 import math
 import pkgutil
 import re
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +16,7 @@ from benchmarks.cases import REFERENCE
 from freshhub import InputError, Settings
 from freshhub.problem import Problem
 from freshhub.result import Outcome, Result
-from freshhub.solver import kernels
+from freshhub.solver import benders, kernels, screening
 from freshhub.solver.four_index import FourIndexModel
 from freshhub.solver.run import load_kernels, run
 from freshhub.solver.sketch import sketch
@@ -162,3 +163,14 @@ def test_warming_up_leaves_nothing_to_compile_during_a_solve():
     for seed in range(60):
         run(random_problem(seed, 1 + seed % 13))
     assert [len(each.signatures) for each in compiled] == before
+
+
+def test_solves_in_threads_do_not_disturb_each_other(monkeypatch):
+    """A Dask worker runs several at once. Without listing, each of them builds a Pyomo model."""
+    load_kernels()
+    for module in (screening, benders):
+        monkeypatch.setattr(module, "finish_by_listing", lambda *_: False)
+    problems = [random_problem(seed, 10) for seed in range(40)]
+    with ThreadPoolExecutor(4) as threads:
+        together = [outcome.hub_of for outcome in threads.map(run, problems)]
+    assert together == [run(problem).hub_of for problem in problems]

@@ -21,6 +21,12 @@ LABELS = {
     "b": "Demand swing (b)",
     "hubs": "Number of hubs",
 }
+DEFINITIONS = {
+    "theta": "The share of its value that produce loses in each unit of transit time.",
+    "omega": "How bad a turn in demand the promised profit must survive. 0 plans for the average.",
+    "gamma": "How many of a hub's lanes may peak at once without filling it. A lane is one origin and one destination.",
+    "b": "How far demand can move away from its average.",
+}
 CONTINUOUS = ("theta", "omega", "gamma", "b")
 _MOST_LOST = 0.3  # on a typical trip, at the end of a fitted spoilage slider
 

@@ -59,9 +59,9 @@ def recommendation(design: Design) -> str:
     figure = over_period(abs(design.profit), problem.network)
     if not problem.has_prices:
         return f"{where}, for a cost of {figure}; there are no prices, so the least cost is sought."
-    outlook = "even if demand turns against you" if problem.omega else "at average demand"
+    outlook = "in the worst case you plan for" if problem.omega else "at average demand"
     if design.profit < 0:
-        return f"{where}, to hold the loss to {figure}{' if demand turns against you' if problem.omega else ''}."
+        return f"{where}, to hold the loss to {figure} {outlook}."
     return f"{where}, to earn {figure} {outlook}."
 
 

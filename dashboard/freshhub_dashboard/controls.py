@@ -13,13 +13,6 @@ from freshhub.words import listed, per_unit
 from freshhub_dashboard import parts, state
 from freshhub_dashboard.memory import memory
 
-_HELP = {
-    "theta": "The share of its value that produce loses in each unit of transit time.",
-    "omega": "How bad a turn in demand the promised profit must survive. 0 plans for the average.",
-    "gamma": "How many of a hub's lanes may peak at once without filling it. A lane is one origin and one destination.",
-    "b": "How far demand can move away from its average.",
-}
-
 
 def network_choice() -> None:
     labels = {name: label for name, (label, _) in catalogue.NAMED.items()}
@@ -53,7 +46,11 @@ def settings_panel(network: Network) -> None:
     )
     for name in sliders.CONTINUOUS:
         _slider(
-            network, name, name, sliders.LABELS[name] + f", per {network.units.time}" * (name == "theta"), _HELP[name]
+            network,
+            name,
+            name,
+            sliders.LABELS[name] + f", per {network.units.time}" * (name == "theta"),
+            sliders.DEFINITIONS[name],
         )
         differs = name == "b" and set(described.b) != {sliders.tidy(now["b"])}
         parts.html(sliders.meaning(described, name) + "; set by source" * differs, "note")

@@ -80,7 +80,8 @@ def _show(address: str) -> None:
     network, problem = state.network(), None
     settings = state.settings(network)
     link.publish(settings)
-    with st.container(key="status-notices"):
+    st.session_state["tray"] = st.container(key="tray")
+    with st.container(key="notices"):
         _notices()
         try:
             problem = Problem.of(network, settings)
@@ -93,7 +94,8 @@ def _show(address: str) -> None:
             what_if.pin_lists(network)
         else:
             parts.map_chart(network, None, "refused", 480, 800)
-    parts.html(" ".join(story.caveats(network)), "note")
+    if address != "data":  # That page may be showing another network.
+        parts.html(" ".join(story.caveats(network)), "note")
 
 
 def _notices() -> None:

@@ -24,8 +24,8 @@ _NO_TOOLS = {"displayModeBar": False}
 _MAP_TOOLS = {"displaylogo": False, "modeBarButtons": [["zoomIn2d", "zoomOut2d", "resetScale2d"]]}
 _SHORT_NAMES = {
     "theta": "Spoilage",
-    "omega": "Profit caution",
-    "gamma": "Capacity caution",
+    "omega": "Caution",
+    "gamma": "Capacity",
     "b": "Swing",
     "hubs": "Hubs",
 }
@@ -87,6 +87,7 @@ def choice(label: str, name: str, options: Mapping[Any, str], **style: Any) -> A
         required=True,
         format_func=options.__getitem__,
         key=now.key(name),
+        wrap=True,
         **style,
     )
     return now[name]
@@ -97,20 +98,25 @@ def parameter_choice() -> str:
 
 
 def status(progress: Progress[Any], doing: str, share: float | None = None) -> None:
-    """A progress bar with a Stop button, or the way to go on. It takes no room once the work is done."""
-    with st.container(horizontal=True, vertical_alignment="center", key=f"status-{progress.slot}"):
-        if progress.running:
-            if not shared.pool().ready.is_set():
-                doing = "Starting the solver. The very first start compiles it, which takes about half a minute"
-            if share is None:
-                html(f"{doing}…", "busy")
-            else:
-                st.progress(min(share, 1.0), inert(f"{doing}…"))
-            st.button("Stop", key=f"stop-{progress.slot}", on_click=work.stop, args=(progress.slot,))
-        elif progress.stopped or progress.error:
-            html(progress.error or "Stopped. This is what was found so far.", "error" if progress.error else "note")
+    """A progress bar with a Stop button, or the way to go on. It floats, so that nothing moves as it comes and goes."""
+    if not (progress.running or progress.stopped or progress.error):
+        return
+    with (
+        st.session_state["tray"],
+        st.container(horizontal=True, vertical_alignment="center", key=f"status-{progress.slot}"),
+    ):
+        if not progress.running:
+            html(progress.error or f"Stopped: {doing.lower()}.", "error" if progress.error else "busy")
             label = "Try again" if progress.error else "Continue"
             st.button(label, key=f"restart-{progress.slot}", on_click=work.restart, args=(progress.slot,))
+            return
+        if not shared.pool().ready.is_set():
+            html("Starting the solver. The very first start compiles it, which takes about half a minute…", "busy")
+        elif share is None:
+            html(f"{doing}…", "busy")
+        else:
+            st.progress(min(share, 1.0), f"{doing}…")
+        st.button("Stop", key=f"stop-{progress.slot}", on_click=work.stop, args=(progress.slot,))
 
 
 def tracked(progress: Progress[Any], doing: str) -> None:

@@ -5,7 +5,7 @@ A task lives as long as each run asks for it with the same key, so a moved slide
 
 import time
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 import streamlit as st
@@ -32,6 +32,7 @@ class _Slot:
     wanted: bool = True
     shown: Any = None
     over: bool = False
+    started: float = field(default_factory=time.monotonic)
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class Progress(Generic[T]):
     running: bool
     stopped: bool
     error: str
+    age: float  # seconds since it started
 
 
 def begin_run() -> None:
@@ -65,7 +67,9 @@ def task(
         slot.task.wait(wait)
     slot.wanted, slot.over = True, slot.task.wait()
     slot.shown = slot.task.latest
-    return Progress(name, slot.shown, not slot.over, slot.task.stopped, slot.task.error)
+    return Progress(
+        name, slot.shown, not slot.over, slot.task.stopped, slot.task.error, time.monotonic() - slot.started
+    )
 
 
 def solve(name: str, problem: Problem) -> Progress[Result]:

@@ -2,6 +2,7 @@
 
 from playwright.sync_api import expect
 
+from benchmarks import browser
 from benchmarks.browser import settle
 from freshhub import story
 
@@ -32,8 +33,7 @@ def choose(page, label, option):
 
 
 def upload(page, files):
-    payload = [{"name": file.name, "mimeType": "application/octet-stream", "buffer": file.content} for file in files]
-    page.locator("input[type=file]").set_input_files(payload)
+    browser.upload(page, files)
     settle(page)
 
 

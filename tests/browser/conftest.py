@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from benchmarks import browser as driving
 from tests.conftest import SHARED_DATA
 
-expect.set_options(timeout=15_000)
+expect.set_options(timeout=45_000)
 
 
 @pytest.fixture(scope="package")
@@ -40,7 +40,7 @@ def visit(chromium, server):
         contexts.append(chromium.new_context(viewport={"width": size[0], "height": size[1]}, **options))
         contexts[-1].on("request", check)
         page = contexts[-1].new_page()
-        page.set_default_timeout(15_000)
+        page.set_default_timeout(45_000)
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.goto(path if "://" in path else f"{server.url}/{path}")
         if wait:

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 import freshhub
-from benchmarks.browser import serving, settle
+from benchmarks.browser import serving, settle, upload
 from freshhub import Settings, sliders, story
 from tests.browser.actions import choose, click, expect_answer, go_to, main_text, press
 from tests.tables import as_zip
@@ -128,9 +128,7 @@ def test_a_first_start_with_nothing_compiled_and_no_public_data(visit, tmp_path)
         expect(page.get_by_text("compiles it")).to_be_visible()
         choose(page, "Network", "The study's case (AP20)")
         expect(page.get_by_role("button", name="Download it")).to_be_visible()
-        page.locator("input[type=file]").set_input_files(
-            [{"name": "APdata.zip", "mimeType": "application/zip", "buffer": as_zip(stand_ins(), "AP/")[0].content}]
-        )
+        upload(page, as_zip(stand_ins(), "AP/"))
         expect(page.locator(".fh-headline p")).to_contain_text("Open 5 hubs")
         workers = psutil.Process(fresh.pid).children()
     assert workers

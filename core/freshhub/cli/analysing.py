@@ -60,13 +60,15 @@ def tradeoffs(options: Namespace) -> int:
         for change in (change for change in curve.changes if change.moves_hubs):
             about = "" if change.exact else "about "
             print(f"  past {about}{number(change.value)}: {story.hub_changes(change.before, change.after)}")
-    currency = problem.network.units.currency
-    counts = ([int(point.value), point.result.profit, story.proof(point.result)] for point in curves[-1].points)
-    terminal.print_table([["Hubs", f"Worst-case profit ({currency})", "Status"], *counts])
+    currency, kind, sign = problem.network.units.currency, story.measure(problem), story.shown(problem, 1)
+    counts = [
+        [int(p.value), p.result.profit and sign * p.result.profit, story.proof(p.result)] for p in curves[-1].points
+    ]
+    terminal.print_table([["Hubs", f"Worst-case {kind} ({currency})", "Status"], *counts])
     print(f"\n{story.safe_bets(regions)}, over {len(regions.cells)} settings of spoilage and caution about profit.")
     terminal.print_table([["Site", f"Is a hub in {result_tables.SHARE}"], *map(list, regions.hub_shares.items())])
     header = ["Networks found", f"Expected ({currency})", f"Worst case at Ω = {judge.omega:g} ({currency})"]
-    terminal.print_table([header, *([listed(d.hubs), d.nominal_profit, d.profit] for d in networks[:10])])
+    terminal.print_table([header, *([listed(d.hubs), sign * d.nominal_profit, sign * d.profit] for d in networks[:10])])
     return OK
 
 

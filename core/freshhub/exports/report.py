@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 import freshhub
-from freshhub import story
+from freshhub import sliders, story
 from freshhub.analysis.solving import Solver, finished, risk_neutral
 from freshhub.analysis.stability import trace_stability
 from freshhub.analysis.stress_test import run_stress_test
@@ -56,6 +56,7 @@ def write_report(result: Result, design: Design, solve: Solver) -> Iterator[floa
         common_sources=story.COMMON_SOURCES,
         worst_case=story.worst_case(design),
         settings=markup.table([["Setting", "Value"], *map(list, story.settings_list(problem))], "Settings"),
+        terms=[f"{sliders.LABELS[name]}: {text}" for name, text in sliders.DEFINITIONS.items()],
         assumptions=assumptions(design),
         allocation=markup.table(result_tables.allocation(design), "Allocation"),
     ).encode()

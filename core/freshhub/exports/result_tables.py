@@ -89,7 +89,7 @@ def stress_figures(test: StressTest) -> Rows:
         ["Mean of the worst 5%", *(money(story.shown(problem, trial.worst_mean), units) for trial in trials)],
         [f"{missed} the promised {money(story.shown(problem, test.promised), units)}",
          *(percent(trial.shortfall) for trial in trials)],
-        ["… at most, by the paper's eq. 11", percent(test.shortfall_bound), "no guarantee"],
+        ["… the most that theory allows", percent(test.shortfall_bound), "no guarantee"],
     ]  # fmt: skip
     if problem.has_prices:
         rows.insert(3, ["Chance of a loss", *(percent(trial.loss_chance) for trial in trials)])

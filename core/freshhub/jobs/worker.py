@@ -10,25 +10,29 @@ import os
 import pickle
 import queue
 import signal
-import sys
 import threading
 import time
 from typing import Any
+
+from freshhub.solver.run import load_kernels, run
 
 _REPORT_EVERY = 0.1
 
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, whose exit ends this process.
-    replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # Stray prints must not reach the parent's pipe.
+    # The pipes move off the standard streams: stray prints must not reach the parent, and on Windows
+    # loading a library would block while a thread waits on standard input.
+    orders, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
     jobs: queue.SimpleQueue[Any] = queue.SimpleQueue()
     cancelled = [-1]
 
     def listen() -> None:
         try:
             while True:
-                message = pickle.load(sys.stdin.buffer)
+                message = pickle.load(orders)
                 if isinstance(message, int):
                     cancelled[0] = message
                 else:
@@ -42,9 +46,6 @@ def main() -> None:
             replies.flush()
         except OSError:
             os._exit(0)
-
-    # On Windows, loading a library blocks while another thread waits on standard input, so load them first.
-    from freshhub.solver.run import load_kernels, run
 
     threading.Thread(target=listen, daemon=True).start()
     load_kernels()

@@ -13,6 +13,9 @@ from freshhub.plotting.labels import place_labels
 from freshhub.plotting.style import GREEN, GREY, PALETTE, RED, Trace, figure, hover, plain, scatter
 from freshhub.words import amount, money, number
 
+# Its name in the legend, the places, and the symbol with its colour and size.
+Mark = tuple[str, list[int], str, str, int]
+
 _MOST_LABELS = 45
 _MOST_TRUNKS = 15
 _LONGEST_LABEL = 22
@@ -56,7 +59,7 @@ def network_map(
             unselected=steady,
         )
 
-    traces = []
+    traces, marks = [], _marked(design, against) if design else []
     if network.geographic:
         coast = {"color": "rgba(128,134,128,0.55)", "width": 0.8}
         traces.append(
@@ -69,10 +72,12 @@ def network_map(
         traces += [
             *_trunks(design, points),
             *_spokes(design, points, volume, colours),
-            *_marks(design, against, points),
+            *_marks(marks, points),
         ]
     traces += [markers(np.setdiff1d(np.arange(network.size), hubs), "Place", "circle"), markers(hubs, "Hub", "diamond")]
 
+    for _, nodes, _, _, diameter in marks:  # Labels keep clear of the marks too.
+        diameters[nodes] = np.maximum(diameters[nodes], 0.85 * diameter)
     frame = np.array([size[0], size[1] - _LEGEND_HEIGHT]) / 2
     centre = (points.min(axis=0) + points.max(axis=0)) / 2
     least = 60.0 if network.geographic else (float(np.ptp(points, axis=0).max()) or 1.0) * 1e-6
@@ -88,6 +93,7 @@ def network_map(
         legend={"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "traceorder": "reversed", "font": {"size": 12},
                 "bgcolor": "rgba(0,0,0,0)", "itemclick": False, "itemdoubleclick": False},
         dragmode="pan",
+        modebar={"bgcolor": "rgba(0,0,0,0)", "color": GREY, "activecolor": GREEN},
     )  # fmt: skip
 
 
@@ -144,7 +150,7 @@ def _spokes(design: Design, points: Floats, volume: Floats, colours: list[str]) 
     return [_lines(points, pairs, "", colour, widths[weight]) for (colour, weight), pairs in classes.items()]
 
 
-def _marks(design: Design, against: Design | None, points: Floats) -> list[Trace]:
+def _marked(design: Design, against: Design | None) -> list[Mark]:
     problem, hub_of = design.problem, design.allocation
     marks: list[tuple[str, Sequence[str], str, str, int]] = [
         ("Forced open", problem.open, "square-open", GREEN, 28),
@@ -157,15 +163,23 @@ def _marks(design: Design, against: Design | None, points: Floats) -> list[Trace
             place for place in hub_of if before.get(place, hub_of[place]) != hub_of[place] and place not in swapped
         ]
         marks = [
-            ("Other hub", moved, "circle-open", GREY, 19),
+            ("Reassigned", moved, "circle-open", GREY, 17),
             ("Closed", [hub for hub in against.hubs if hub in swapped and hub in hub_of], "x-thin-open", RED, 16),
             ("Opened", [hub for hub in design.hubs if hub in swapped], "circle-open", GREEN, 30),
         ]
+    return [
+        (name, [*map(problem.network.index, places)], symbol, colour, size)
+        for name, places, symbol, colour, size in marks
+    ]
+
+
+def _marks(marks: list[Mark], points: Floats) -> list[Trace]:
     traces = []
-    for name, places, symbol, colour, size in marks:
-        x, y = points[[problem.network.index(place) for place in places]].T.tolist()
+    for name, nodes, symbol, colour, size in marks:
         marker = {"symbol": symbol, "color": colour, "size": size, "line": {"width": 2.5, "color": colour}}
-        traces.append(scatter(x, y, name, mode="markers", marker=marker))
+        traces.append(
+            scatter(points[nodes, 0].tolist(), points[nodes, 1].tolist(), name, mode="markers", marker=marker)
+        )
     return traces
 
 

@@ -73,7 +73,8 @@ def profit_curve(
         if parameter == "hubs"
         else {"range": [f * sliders.slider(problem.network, parameter).high for f in (-0.04, 1.04)]}
     )
-    layout = {"xaxis": parameter_axis(problem, parameter, **span), "yaxis": money_axis(problem)}
+    lonely = {} if curve and len(curve.points) > 1 else {"rangemode": "tozero"}  # One point gives no scale.
+    layout = {"xaxis": parameter_axis(problem, parameter, **span), "yaxis": money_axis(problem, **lonely)}
     return Chart(
         _finding(problem, parameter, curve), figure([trace for trace in traces if trace["x"]], height, **layout)
     )

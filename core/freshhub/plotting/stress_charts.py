@@ -64,7 +64,7 @@ def overflow_chart(test: StressTest, height: int = 340) -> Chart:
         )
         | {"type": "bar", "marker": {"color": colour}}
         | (
-            {"text": list(map(percent, chances)), "textposition": "outside", "cliponaxis": False}
+            {"text": [percent(c) if c else "" for c in chances], "textposition": "outside", "cliponaxis": False}
             if len(hubs) <= 7
             else {}
         )
@@ -80,7 +80,7 @@ def overflow_chart(test: StressTest, height: int = 340) -> Chart:
         )
     )
     worst = max(hubs, key=lambda hub: (hub.common, hub.independent))
-    title = "No hub overflows in any draw"
+    title = "No hub overflows in any draw, so there are no bars"
     if worst.common or worst.independent:
         title = (
             f"{worst.hub} is most at risk: it overflows in {percent(worst.common)} of draws with common sources, "

@@ -9,7 +9,9 @@ import streamlit as st
 from freshhub import story
 from freshhub.errors import AmbiguousInput, InputError, Question
 from freshhub.io.reader.files import MAX_FILE_MB, InputFile
-from freshhub.io.reader.network import read_files
+from freshhub.io.reader.findings import Findings
+from freshhub.io.reader.network import read_sheets
+from freshhub.io.reader.sources import sheets_of
 from freshhub.io.template import template
 from freshhub.network import MAX_NODES, Network
 from freshhub.problem import Problem
@@ -26,6 +28,7 @@ class Upload:
     files: list[InputFile]
     identity: list[str]
     questions: dict[str, Question] = field(default_factory=dict)
+    offers: dict[str, Question] = field(default_factory=dict)
     answers: dict[str, str] | None = None
     network: Network | None = None
     problems: tuple[str, ...] = ()
@@ -64,6 +67,7 @@ def show(problem: Problem) -> None:
         size = f"{counted(shown.size, 'place')} and {amount(shown.flow.sum(), shown.units)} on {lanes}"
         parts.html(f"{lead}: {shown.title}, with {size}", "chart-title")
         parts.map_chart(shown, None, "preview", 340, 460)
+        parts.html(" ".join(story.caveats(shown)), "note")
     if upload is None:
         editor.show(network)
 
@@ -74,17 +78,19 @@ def _read(files: list[Any]) -> Upload:
     if upload is None or upload.identity != [file.file_id for file in files]:
         upload = Upload([InputFile(file.name, file.getvalue()) for file in files], [file.file_id for file in files])
         st.session_state["upload"] = upload
-    answers = {key: answer for key in upload.questions if (answer := st.session_state.get(_answer_key(upload, key)))}
+    asked = [*upload.questions, *upload.offers]
+    answers = {key: answer for key in asked if (answer := st.session_state.get(_answer_key(upload, key)))}
     if answers != upload.answers:
-        network, problems = None, tuple[str, ...]()
+        network, problems, findings = None, tuple[str, ...](), Findings(answers)
         title = PurePosixPath(files[0].name).stem if len(files) == 1 else "Uploaded network"
         try:
             with st.spinner("Reading…"):
-                network = read_files(upload.files, title, answers)
+                network = read_sheets(sheets_of(upload.files, findings), title, findings)
         except AmbiguousInput as error:
-            upload.questions |= {question.key: question for question in error.questions}
+            upload.questions |= {each.key: each for each in error.questions if each.key not in upload.offers}
         except InputError as error:
             problems = error.problems
+        upload.offers |= {key: offer for key, offer in findings.offers.items() if key not in upload.questions}
         upload.answers, upload.network, upload.problems = answers, network, problems
     return upload
 
@@ -99,6 +105,16 @@ def _review(upload: Upload) -> None:
             st.selectbox(parts.inert(question.prompt), question.options, index=None, key=_answer_key(upload, key))
         else:
             st.text_input(parts.inert(question.prompt), key=_answer_key(upload, key))
+    if upload.offers:
+        with st.expander("Some columns are not used. Say what they hold", expanded=bool(upload.problems)):
+            for key, offer in upload.offers.items():
+                st.selectbox(
+                    parts.inert(offer.prompt),
+                    offer.options,
+                    None,
+                    key=_answer_key(upload, key),
+                    placeholder="Not given",
+                )
     if upload.problems:
         parts.problems(upload.problems, "Nothing was changed. Please fix this and upload again:")
     if network := upload.network:
@@ -106,7 +122,7 @@ def _review(upload: Upload) -> None:
             label = "There are no prices. Type the value of one unit, or leave it blank to find the cheapest network"
             st.number_input(label, 0.0, 1e15, None, key="typed-price", placeholder="None: least cost")
         st.button("Use this network", type="primary", on_click=_use, args=(network,))
-        parts.bullets([*story.caveats(network), *network.notices])
+        parts.bullets(network.notices)
 
 
 @state.guarded

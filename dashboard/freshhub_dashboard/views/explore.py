@@ -51,7 +51,6 @@ def show(problem: Problem) -> None:
             )
     if not (best.running or curve.running):
         work.look_ahead(problem)
-    with st.container(key="floating"):
-        parts.status(best, "Closing the gap")
-        if not best.running and (curve.stopped or curve.error or problem.network.size > 60):
-            parts.tracked(curve, "Drawing the curve")
+    parts.status(best, "Closing the gap")
+    if not best.running and (curve.age > 1 or not curve.running):
+        parts.tracked(curve, "Drawing the curve")

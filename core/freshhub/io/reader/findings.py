@@ -14,6 +14,7 @@ class Findings:
     def __init__(self, choices: Mapping[str, str] | None = None) -> None:
         self.choices = dict(choices or {})
         self.notices: list[str] = []
+        self.offers: dict[str, Question] = {}  # questions that may be left unanswered
         self._problems: list[str] = []
         self._kinds: Counter[str] = Counter()
         self._questions: dict[str, Question] = {}

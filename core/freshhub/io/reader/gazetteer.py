@@ -17,13 +17,15 @@ class Town:
     name: str
     country: str
     areas: frozenset[str]  # the ways to write its country and state
+    state: str  # shown only where it is an abbreviation, and not a number
     population: int
     lon: float
     lat: float
 
     @property
     def label(self) -> str:
-        return f"{self.name}, {self.country} ({self.lat:.2f}, {self.lon:.2f})"
+        state = f"{self.state}, " if self.state.isalpha() else ""
+        return f"{self.name}, {state}{self.country} ({self.lat:.2f}, {self.lon:.2f})"
 
 
 @functools.cache
@@ -41,7 +43,7 @@ def _towns() -> tuple[dict[str, list[Town]], dict[str, list[Town]], frozenset[st
         areas = {code, country["iso3"], country["name"], state, "UK" if code == "GB" else code}
         areas |= {states[state]["name"]} if code == "US" and state in states else set()
         town = Town(
-            city["name"], country["name"], frozenset(map(str.casefold, areas)), city["population"],
+            city["name"], country["name"], frozenset(map(str.casefold, areas)), state, city["population"],
             city["longitude"], city["latitude"],
         )  # fmt: skip
         by_name.setdefault(folded(town.name), []).append(town)
@@ -57,9 +59,11 @@ def accented_words() -> frozenset[str]:
     return _towns()[2]
 
 
-def locate(wanted: Sequence[tuple[str, str, str]], confirm_all: bool, findings: Findings) -> list[Town | None]:
-    """The town for each (name, country, where it was written). Doubtful matches go to the user."""
-    matches = [_matches(name, country) for name, country, _ in wanted]
+def locate(
+    wanted: Sequence[tuple[str, Sequence[str], str]], confirm_all: bool, findings: Findings
+) -> list[Town | None]:
+    """The town for each (name, its country or state, where it was written). Doubtful matches go to the user."""
+    matches = [_matches(name, areas) for name, areas, _ in wanted]
     countries = Counter(country for towns in matches for country in {town.country for town in towns})
     home = {country for country, count in countries.items() if count >= max(0.75 * sum(map(bool, matches)), 2)}
     found: list[Town | None] = []
@@ -85,15 +89,15 @@ def locate(wanted: Sequence[tuple[str, str, str]], confirm_all: bool, findings: 
     return found
 
 
-def _matches(name: str, country: str) -> list[Town]:
+def _matches(name: str, areas: Sequence[str]) -> list[Town]:
     by_name, by_other_name, _ = _towns()
     town, _, area = name.partition(",")
     named = by_name.get(folded(town.strip()), [])
     # Another name counts only for a town larger than all that bear this one, as "New York" does.
     largest = named[0].population if named else 0
     towns = [other for other in by_other_name.get(town.strip().lower(), []) if other.population > largest] + named
-    for hint in (country, area):
-        towns = [town for town in towns if hint.strip().casefold() in town.areas] or towns
+    for hint in (*areas, area):
+        towns = [town for town in towns if hint and hint.strip().casefold() in town.areas] or towns
     return towns if len(town) > 2 or not town.isascii() or named else []
 
 

@@ -16,17 +16,20 @@ NODE_FIELDS: Fields = {
     "x": "xcoord xcoordinate coordx easting* posx xkm",
     "y": "ycoord ycoordinate coordy northing* posy ykm",
     "price": "price* unitvalue value prix preis precio",
-    "fixed_cost": "fixed* fixcost* fcost* setup* opening* hubcost cost rent",
-    "capacity": "capacity* capacities* cap* maxthroughput maxload kapazitat capacite",
+    "fixed_cost": "fixed* fixcost* fcost* setup* opening* hubcost cost rent*",
+    "capacity": "capacity* capacities* cap* throughput* maxload kapazitat capacite",
     "candidate": "candidate* canbehub possiblehub potentialhub hubsite eligible* ishub hub",
     "supply": "supply* production* output harvest outflow",
     "demand": "demand* consumption* inflow",
     "volume": "volume* tonnes* tons* tonnage* quantity qty packages pallets population weight",
     "country": "country* countrycode",
-    "name": "name* place* city* town* site* node* location* station* facility depot label nom nombre ort stadt",
+    "name": "name* place* city* town* site* node* location* station* facility depot "
+    "store shop farm customer label nom nombre ort stadt",
     "region": "state region province county district zone area market",
     "id": "id* index* code* no nr number key postcode* postalcode zip* zipcode plz",
 }
+# Words that make a column worth a question, but not a guess.
+HINTS: Fields = {"fixed_cost": "cost costs lease", "candidate": "suitable allowed possible available", "price": "value"}
 _ENDS: Fields = {
     "origin": "origin* from* orig* src source* o i start sender shipper von",
     "destination": "destination* to* dest* dst target* sink d j end receiver nach",
@@ -46,7 +49,10 @@ EXPOSURE_FIELDS: Fields = {
     "exposure": "exposure* share* weight value e",
 }
 SETTING_FIELDS: Fields = {"setting": "settings parameter* key name option item", "value": "values val"}
-ALLOCATION_FIELDS: Fields = {"hub": "hub* servedby assignedto allocation", "place": NODE_FIELDS["name"] + " id"}
+ALLOCATION_FIELDS: Fields = {
+    "hub": "hub* depot* warehouse* dc servedby assignedto allocation",
+    "place": NODE_FIELDS["name"] + " id",
+}
 
 # What a file's or sheet's name says that it holds.
 SHEET_ROLES: Fields = {

@@ -10,7 +10,7 @@ import numpy as np
 from freshhub import geography
 from freshhub.arrays import Floats
 from freshhub.errors import InputError
-from freshhub.io.reader import headers, matrices
+from freshhub.io.reader import heading_units, matrices
 from freshhub.io.reader.files import InputFile
 from freshhub.io.reader.findings import Findings
 from freshhub.io.reader.lanes import LongList, Matrix, lane_table
@@ -26,13 +26,6 @@ from freshhub.network import EVEN_SOURCES, Network, Ranges, Units, even_exposure
 from freshhub.problem import Problem
 from freshhub.settings import Settings
 from freshhub.words import listed
-
-# Units that a column's heading gives away.
-_UNIT_WORDS = {
-    "flows": {word: word for word in ("t", "tonnes", "tons", "ktons", "kg", "pallets", "packages")},
-    "distances": {"km": "km", "kilometres": "km", "kilometers": "km", "miles": "miles"},
-    "times": {"hours": "hour", "hrs": "hour", "h": "hour", "minutes": "minute", "days": "day"},
-}
 
 
 def read_files(files: Iterable[InputFile], title: str, choices: Mapping[str, str] | None = None) -> Network:
@@ -63,8 +56,11 @@ def read_sheets(sheets: Sequence[Sheet], title: str, findings: Findings) -> Netw
         if role in roles:
             _read_list(roles[role][0], role, places, numbers, findings)
 
+    headings = {role: table.heading or (table.sheet.name if role != "flows" else "") for role, table in lanes.items()}
+    flow_factor, units = heading_units.reconcile(places, headings, given.of("units"), findings)
     fields = _geometry(places, lanes, names, given, numbers, findings)
     fields |= _flows(places, lanes.get("flows"), fields["distance"], names, numbers, findings, title)
+    fields["flow"] = fields["flow"] * flow_factor
     exposures = (
         matrices.read_exposures(roles["exposures"][0], names, numbers, findings) if "exposures" in roles else None
     )
@@ -77,10 +73,14 @@ def read_sheets(sheets: Sequence[Sheet], title: str, findings: Findings) -> Netw
     network = Network(
         **{"title": title, **fields, **stated},
         names=tuple(names.names),
-        units=_units(lanes, fields, given),
+        units=_units(units | given.of("units"), fields),
         defaults=Settings(**given.of("defaults")),
         ranges=Ranges(**given.of("ranges")),
     )
+    if "hubs" not in given.values and not network.fixed_cost.any():
+        findings.notice(
+            "Hubs have no fixed costs, so the model cannot choose how many. It starts at 3, for you to set."
+        )
     _check_defaults(network, given, findings)
     findings.stop_for_anything()
     return replace(network, notices=tuple(findings.notices))
@@ -147,7 +147,7 @@ def _flows(
     if not supply.any():
         findings.problem(
             f"{title} has places but no flows. Add a table 'flows' with the columns origin, destination and flow, "
-            "or give the places a column 'volume' to have the flows estimated."
+            "or head a column of the places 'volume' to have the flows estimated."
         )
     return {"flow": geography.gravity_flows(supply, demand, distance), "flows_estimated": True}
 
@@ -179,15 +179,12 @@ def _site_figures(places: Sequence[Place], flow: Floats, given: GivenSettings, f
     }
 
 
-def _units(lanes: Mapping[str, LongList | Matrix], fields: Mapping[str, Any], given: GivenSettings) -> Units:
-    units = {"distance": "km"} if fields["geographic"] and "distances" not in lanes else {}
-    for role, table in lanes.items():
-        words = headers.words_of((table.heading or "").replace("(", " ").replace("[", " "))
-        units |= {role[:-1]: _UNIT_WORDS[role][word] for word in words if word in _UNIT_WORDS[role]}
-    units |= given.of("units")
+def _units(known: dict[str, str], fields: Mapping[str, Any]) -> Units:
+    if fields["geographic"] and "detour" in fields:
+        known.setdefault("distance", "km")
     if fields.get("speed") == 1:
-        units.setdefault("time", units.get("distance", Units.distance).removesuffix("s"))
-    return Units(**units)
+        known.setdefault("time", known.get("distance", Units.distance).removesuffix("s"))
+    return Units(**known)
 
 
 def _check_defaults(network: Network, given: GivenSettings, findings: Findings) -> None:

@@ -27,8 +27,9 @@ class Place:
     where: str
     values: dict[str, float] = field(default_factory=dict)
     blanks: dict[str, str] = field(default_factory=dict)  # field → the cell that is blank
+    headings: dict[str, str] = field(default_factory=dict)  # of the amounts among `values`
     aliases: list[str] = field(default_factory=list)
-    country: str = ""
+    areas: tuple[str, ...] = ()  # its country and state, which help to look it up
     candidate: bool = True
 
 
@@ -45,6 +46,7 @@ def read_places(sheets: Sequence[Sheet], numbers: Numbers, findings: Findings) -
         for place in _places_of(sheet, numbers, findings):
             place.candidate &= not shortlists or sheet in shortlists
             known = places.setdefault(place.name.casefold(), place)
+            known.headings = place.headings | known.headings
             for name, value in place.values.items():
                 if abs(known.values.setdefault(name, value) - value) > 1e-3 * (
                     1 if name in COORDINATES else abs(value)
@@ -70,6 +72,7 @@ def _places_of(sheet: Sheet, numbers: Numbers, findings: Findings) -> list[Place
     for one, other in (("lat", "lon"), ("lon", "lat"), ("x", "y"), ("y", "x")):
         if one in table.columns and other not in table.columns:
             findings.problem(f"{sheet.label} has a column '{table.heading(one)}' but none for {other}. Add it.")
+    table.offer_unused(("volume", "price", "fixed_cost", "capacity", "candidate"), findings)
     label, *others = (name for name in _LABELS if name in table.columns)
     rows = [row for row in table.body if not _is_totals_row(table, row, label, numbers)]
     if len(rows) < len(table.body):
@@ -81,7 +84,7 @@ def _places_of(sheet: Sheet, numbers: Numbers, findings: Findings) -> list[Place
     places: dict[str, Place] = {}
     for row in rows:
         name = table.text(row, label)
-        place = Place(name, sheet.place(row), country=table.text(row, "country"))
+        place = Place(name, sheet.place(row), areas=(table.text(row, "country"), table.text(row, "region")))
         place.aliases = [table.text(row, other) for other in others if table.text(row, other)]
         _read_values(table, row, place, numbers, findings)
         mark = table.text(row, "candidate")
@@ -94,7 +97,7 @@ def _places_of(sheet: Sheet, numbers: Numbers, findings: Findings) -> list[Place
         elif places.setdefault(name.casefold(), place) is not place:
             findings.problem(
                 f"{table.place(row, label)}: '{name}' is a duplicate of {places[name.casefold()].where}. "
-                "Give each place its own name, or delete one row.",
+                "If it is the same place, add the rows up into one; if not, give each its own name.",
                 f"duplicate names in {sheet.label}",
             )
     return list(places.values())
@@ -109,6 +112,7 @@ def _read_values(table: Table, row: int, place: Place, numbers: Numbers, finding
             place.blanks[name] = table.place(row, name)
         elif name not in ("lat", "lon"):
             low = -MAX_VALUE if name in COORDINATES else 0
+            place.headings |= {name: table.heading(name)} if name in _AMOUNTS else {}
             place.values[name] = numbers.read(table.sheet, row, table.columns[name], table.heading(name), low)
         elif (angle := degrees(cell)) is not None:
             place.values[name] = angle

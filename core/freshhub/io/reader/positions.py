@@ -31,7 +31,7 @@ def positions(places: Sequence[Place], findings: Findings) -> tuple[Floats, bool
     if geographic:
         points = _checked_degrees(points, places, findings)
     if nameless:
-        wanted = [(places[i].name, places[i].country, places[i].where) for i in nameless]
+        wanted = [(places[i].name, places[i].areas, places[i].where) for i in nameless]
         towns = gazetteer.locate(wanted, len(nameless) < len(places), findings)
         points[nameless] = [(town.lon, town.lat) if town else (0, 0) for town in towns]
         findings.notice(f"{counted(len(nameless), 'place')} looked up by name in GeoNames. Check them on the map.")
@@ -50,6 +50,7 @@ def _checked_degrees(points: Floats, places: Sequence[Place], findings: Findings
                 f"which is not on Earth. {remedy}.",
                 "impossible coordinates",
             )
+    _check_strays(points, places, findings)
     known = points[~np.isnan(points).any(axis=1)]
     if len(known) >= 3 and np.abs(known).max() <= 90:
         ashore, if_swapped = geography.share_on_land(known), geography.share_on_land(known[:, ::-1])
@@ -62,3 +63,19 @@ def _checked_degrees(points: Floats, places: Sequence[Place], findings: Findings
                 return points[:, ::-1].copy()
     points[:, 0] = np.where(points[:, 0] > 180, points[:, 0] - 360, points[:, 0])
     return np.clip(points, (-360, -90), (180, 90))
+
+
+def _check_strays(points: Floats, places: Sequence[Place], findings: Findings) -> None:
+    """A place far from the rest that would be among them with its two numbers swapped."""
+    usable = np.abs(points).max(axis=1) <= 180
+    if usable.sum() < 3:
+        return
+    middle = np.median(points[usable], axis=0)
+    away, if_swapped = (np.hypot(*(each - middle).T) for each in (points, points[:, ::-1]))
+    spread = max(float(np.median(away[usable])), 1.0)
+    for i in np.flatnonzero((away > 10 * spread) & (if_swapped < 3 * spread) & (np.abs(points[:, 1]) <= 90)).tolist():
+        findings.problem(
+            f"{places[i].where}, columns lat and lon: '{places[i].name}' is far from the other places, and would be "
+            "among them if latitude and longitude were swapped. Swap them.",
+            "impossible coordinates",
+        )

@@ -36,7 +36,7 @@ def assign_roles(sheets: Sequence[Sheet], findings: Findings) -> dict[str, list[
         role = options[0] if len(options) == 1 else None
         if len(options) > 1 or sheet.name in findings.choices:
             offered = [*(options if sheet.name not in findings.choices else headers.SHEET_ROLES), _UNUSED]
-            role = findings.ask(sheet.name, f"What does {sheet.label} hold?", offered)
+            role = findings.ask(sheet.name, f"What does {sheet.label} hold? (Nodes are the places.)", offered)
         elif not options:
             findings.notice(f"{sheet.label} is not used: it has no heading that a network's tables have.")
         if role not in (None, _UNUSED, "notes"):
@@ -74,7 +74,9 @@ def _possible_roles(sheet: Sheet) -> list[str]:
         return [named]
     if "setting" in header_of(sheet, headers.SETTING_FIELDS)[1]:
         return ["settings"]
-    return list(LANE_ROLES) if len(sheet.rows) > 1 and any(map(is_number, sheet.rows[-1][1:])) else []
+    return (
+        [*LANE_ROLES, *["nodes"] * has_names] if len(sheet.rows) > 1 and any(map(is_number, sheet.rows[-1][1:])) else []
+    )
 
 
 def _one_network(likely: dict[Sheet, list[str]], findings: Findings) -> list[Sheet]:

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+from freshhub.errors import Question
 from freshhub.io.reader.findings import Findings
-from freshhub.io.reader.headers import Fields, field_of, squeezed
+from freshhub.io.reader.headers import HINTS, Fields, field_of, squeezed, words_of
 from freshhub.io.reader.numbers import is_number
 from freshhub.io.reader.sheet import Cell, Sheet, filled, text_of
 from freshhub.words import listed
@@ -33,6 +34,7 @@ class Table:
     headings: list[str]
     columns: dict[str, int]
     body: list[int]
+    unused: Sequence[str] = ()
 
     @classmethod
     def of(cls, sheet: Sheet, fields: Fields, required: Sequence[str], findings: Findings) -> "Table | None":
@@ -53,9 +55,26 @@ class Table:
         for field in (field for field in fields if field not in table.columns and field not in matches.values()):
             spare = [label for label in labels if labels[label] not in table.columns.values() and not matches[label]]
             table._look_further(field, field in required, spare, labels, findings)
-        if unused := [f"'{label}'" for label, column in labels.items() if column not in table.columns.values()]:
-            findings.notice(f"{sheet.label}: not used: column {listed(unused)}.")
+        table.unused = [label for label, column in labels.items() if column not in table.columns.values()]
+        if table.unused:
+            findings.notice(f"{sheet.label}: not used: column {listed([repr(label) for label in table.unused])}.")
+        found = {field: table.heading(field) for field in table.columns}
+        if read_as := [
+            f"'{h}' as {field.replace('_', ' ')}" for field, h in found.items() if squeezed(h) != squeezed(field)
+        ]:
+            findings.notice(f"{sheet.label}: read {listed(read_as, 20)}.")
         return table if all(field in table.columns for field in required) else None
+
+    def offer_unused(self, wanted: Sequence[str], findings: Findings) -> None:
+        """Let the user give an unused column one of these meanings."""
+        missing = [field for field in wanted if field not in self.columns] if self.unused else []
+        for field in missing:
+            prompt = f"{field.replace('_', ' ').capitalize()} in {self.sheet.label}"
+            findings.offers[self._key(field)] = Question(self._key(field), prompt, tuple(self.unused))
+        if missing:
+            findings.notice(
+                f"To use such a column, head it {', '.join(missing[:-1])}{' or ' * (len(missing) > 1)}{missing[-1]}."
+            )
 
     def cell(self, row: int, field: str) -> Cell:
         return self.sheet.rows[row][self.columns[field]] if field in self.columns else ""
@@ -82,7 +101,8 @@ class Table:
     def _look_further(
         self, field: str, required: bool, spare: list[str], labels: dict[str, int], findings: Findings
     ) -> None:
-        misspelt = [label for label in spare if get_close_matches(squeezed(label), [squeezed(field)], cutoff=0.8)]
+        doubtful = [label for label in spare if get_close_matches(squeezed(label), [squeezed(field)], cutoff=0.8)]
+        doubtful += [label for label in spare if {*words_of(label)} & {*HINTS.get(field, "").split()}]
         if required and spare:
             self._ask(field, spare, labels, findings)
         elif required:
@@ -90,8 +110,8 @@ class Table:
                 f"{self.sheet.label} has no column '{field}'; its columns are {listed(list(labels)) or 'unnamed'}. "
                 f"Add a column headed '{field}'."
             )
-        elif misspelt and len(field) > 3:
-            self._ask(field, [*misspelt, _NONE], labels, findings)
+        elif doubtful and len(field) > 3:
+            self._ask(field, [*doubtful, _NONE], labels, findings)
 
     def _ask(self, field: str, options: list[str], labels: dict[str, int], findings: Findings) -> None:
         prompt = f"Which column of {self.sheet.label} holds the {field.replace('_', ' ')}?"

@@ -1,0 +1,29 @@
+"""Print the table of `docs/performance.md`. Exits with 1 if a target is missed."""
+
+import argparse
+import sys
+
+from benchmarks import page, room, solver
+from benchmarks.report import HEADER
+from freshhub import InputError
+
+PARTS = {"solver": solver.lines, "page": page.lines, "room": room.lines}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("--only", choices=PARTS)
+    only, met = parser.parse_args().only, True
+    print(HEADER)
+    try:
+        for line in (line for name, lines in PARTS.items() if only in (None, name) for line in lines()):
+            print(line, flush=True)
+            met &= line.met
+    except InputError as error:
+        print(error, file=sys.stderr)
+        return 2
+    return 0 if met else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

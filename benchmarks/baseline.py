@@ -1,0 +1,36 @@
+"""D: the time of the paper's four-index model on the study's case, measured once in each run."""
+
+import functools
+
+import freshhub
+from benchmarks.report import Line
+from freshhub.problem import Problem
+from freshhub.solver.direct import solve_model
+from freshhub.solver.four_index import FourIndexModel
+from freshhub.solver.incumbent import Incumbent
+from freshhub.solver.watch import Watch
+
+
+@functools.cache
+def four_index_seconds(merged: bool) -> float:
+    """Building and solving, with the paper's objective (1 − κ)·margin − fixed costs and nothing added."""
+    problem = Problem.of(freshhub.load("ap20-study"))
+    best = freshhub.solve(problem.network).design
+    assert best
+    incumbent = Incumbent(problem, Watch())
+    model = FourIndexModel(problem, merged=merged)
+    model.maximise_profit_at(problem.demand(best.worst_move))
+    solve_model(model, incumbent)
+    assert incumbent.design and abs(incumbent.design.profit - best.profit) < 0.01
+    return incumbent.watch.elapsed
+
+
+def against_d(work: str, seconds: float, share: float | None = None) -> Line:
+    """With a `share`, the target is that share of D."""
+    d = four_index_seconds(merged=False)
+
+    def in_d(time: float) -> str:
+        return f"D / {d / time:,.0f}" if time < d / 1.9 else f"{time / d:.2g} D"
+
+    measured = f"{seconds:.3g} s = {in_d(seconds)}"
+    return Line(work, measured, in_d(share * d), seconds <= share * d) if share else Line(work, measured)
