@@ -18,6 +18,7 @@ from freshhub import Network, Result, Settings, sliders
 from freshhub.io.datasets import ap_network, with_study_values
 
 _GIGABYTE = 2**30
+_LIMIT = 10
 
 
 def proven(network: Network, settings: Settings) -> Result:
@@ -45,11 +46,16 @@ def lines() -> Iterator[Line]:
         max(proven(tight, s).seconds for s in grid),
         1 / 100,
     )
-    for name in ("australia", "europe"):
-        seconds = float(np.percentile(_on_the_sliders(freshhub.load(name), 400 if name == "australia" else 100), 95))
-        yield against_d(
-            f"`{name}`, random slider positions, 95th percentile", seconds, 1 / 100 if name == "australia" else None
-        )
+    seconds = _on_the_sliders(freshhub.load("australia"), 400)
+    yield against_d(
+        "`australia`, 400 random slider positions, 95th percentile", float(np.percentile(seconds, 95)), 1 / 100
+    )
+    yield against_d("the same, slowest", max(seconds))
+    seconds = _on_the_sliders(freshhub.load("europe"), 100)
+    measured = (
+        f"median {statistics.median(seconds):.2g} s; {sum(each >= _LIMIT for each in seconds)} not proven in {_LIMIT} s"
+    )
+    yield Line("`europe`, 100 random slider positions", measured)
     yield against_d(
         "AP50, p = 5, the study's price and decay",
         proven(with_study_values(ap_network(50)), Settings()).seconds,
@@ -83,7 +89,7 @@ def _on_the_sliders(network: Network, count: int) -> list[float]:
             theta=theta, omega=omega, gamma=gamma, b=b, hubs=int(hubs) if pick.random() < 0.5 else "free",
             capacitated=pick.random() < 0.8,
         )  # fmt: skip
-        seconds.append(freshhub.solve(network, settings, time_limit=30).seconds)
+        seconds.append(freshhub.solve(network, settings, time_limit=_LIMIT).seconds)
     return seconds
 
 

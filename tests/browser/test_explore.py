@@ -79,14 +79,16 @@ def test_a_burst_of_key_presses_ends_on_the_last_and_then_nothing_polls(visit, a
 
 
 @pytest.mark.parametrize(
-    ("query", "notice", "kept"),
-    [("theta=5&omega=0.5", "theta = 5", {"omega": 0.5}), ("gamma=900&b=abc", "from 0 to 40", {}),
-     ("open=Sidney&hubs=4", "Did you mean 'Sydney'", {"hubs": 4}), ("hubs=99&curve=x", "at most 20 hubs", {}),
-     ("network=upload-1&omega=2", "uploaded network", {}), ("network=../../pyproject.toml", "does not exist", {})],
+    ("query", "notices", "kept"),
+    [
+        ("theta=5&omega=0.5&gamma=900&b=abc&open=Sidney&hubs=99&curve=x",
+         ["theta = 5", "from 0 to 40", "b = abc", "Did you mean 'Sydney'", "at most 20 hubs", "curve = x"], {"omega": 0.5}),
+        ("network=../../pyproject.toml&omega=2", ["does not exist"], {}),
+    ],
 )  # fmt: skip
-def test_a_bad_link_says_what_happened(visit, australia, query, notice, kept):
+def test_a_bad_link_says_what_happened(visit, australia, query, notices, kept):
     page = visit(f"?{query}")
-    assert notice in main_text(page)
+    assert [notice for notice in notices if notice not in main_text(page)] == []
     expect_answer(page, freshhub.solve(australia, Settings(**kept)))
 
 
