@@ -20,8 +20,9 @@ DASHBOARD = (sys.executable, "-m", "freshhub", "dashboard", "--no-browser", "--p
 
 # The page is settled when the script has ended, no work shows, and every chart is drawn.
 _SETTLED = """() => {
-    const busy = document.querySelector('[class*="st-key-stop-"], [data-test-script-state="running"]')
-        || !document.querySelector('.fh-note, .fh-headline')
+    const busy = document.querySelector('[class*="st-key-stop-"], [data-testid="stSkeleton"]')
+        || !document.querySelector('[data-test-script-state="notRunning"]')
+        || !(document.querySelector('.js-plotly-plot') || /needs the Australia Post/.test(document.body.innerText))
         || /Working out|Looking for/.test(document.body.innerText)
         || [...document.querySelectorAll('[data-testid="stPlotlyChart"]')].some(c => !c.querySelector('.main-svg'));
     window.calmSince = busy ? 0 : window.calmSince || Date.now();

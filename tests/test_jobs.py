@@ -156,6 +156,14 @@ def test_a_solve_goes_on_until_its_last_holder_leaves(pool, endless):
     assert pool.cache.get(endless, 1) is None
 
 
+def test_a_guess_does_not_keep_a_superseded_solve_alive(pool, endless):
+    pool.request(endless, "idle", 1)
+    job = pool.request(endless, "slider", 600)
+    eventually(lambda: job.lane == "long" and job.running)
+    pool.release(job, "slider", 600)
+    assert job.done.wait(PATIENCE)
+
+
 def test_a_killed_worker_is_replaced(pool, problem, endless):
     job = pool.request(endless, "analysis", 600)
     eventually(lambda: job.running)

@@ -45,6 +45,7 @@ def download(page, label):
 
 def click_place(page, index):
     """Click a place where the map has drawn it."""
+    settle(page)
     x, y = page.evaluate(
         """index => {
             const plot = document.querySelector('.js-plotly-plot'), box = plot.getBoundingClientRect();
@@ -67,5 +68,6 @@ def expect_answer(page, result):
     expect(page.locator(".fh-badge").first).to_have_text(story.proof(result))
 
 
-def main_text(page):
-    return page.get_by_test_id("stMain").inner_text()
+def expect_text(page, *texts):
+    for text in texts:
+        expect(page.get_by_test_id("stMain")).to_contain_text(text)

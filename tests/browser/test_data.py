@@ -13,7 +13,7 @@ from benchmarks.cases import large_network
 from freshhub import Settings
 from freshhub.io.reader.files import InputFile
 from freshhub.io.tables import to_tables
-from tests.browser.actions import choose, click, download, expect_answer, go_to, main_text, upload
+from tests.browser.actions import choose, click, download, expect_answer, expect_text, go_to, upload
 from tests.tables import AWKWARD_NAMES, as_csv, as_workbook, clean, read
 
 
@@ -33,7 +33,7 @@ def test_from_upload_to_meeting(visit, tmp_path):
     assert ":smile: *a* $x$ <i>b</i>" in page.get_by_test_id("stSidebar").inner_text().replace("\u2060", "")
 
     stranger = visit(page.url)
-    assert "uploaded network" in main_text(stranger)
+    expect_text(stranger, "uploaded network")
     stranger.get_by_role("combobox", name="Network").click()
     expect(stranger.get_by_role("option")).to_have_count(5)
 

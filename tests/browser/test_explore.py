@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 import freshhub
 from benchmarks.browser import serving, settle, upload
 from freshhub import Settings, sliders, story
-from tests.browser.actions import choose, click, expect_answer, go_to, main_text, press
+from tests.browser.actions import choose, click, expect_answer, expect_text, go_to, press
 from tests.tables import as_zip
 from tests.test_datasets import stand_ins
 from tests.test_jobs import eventually
@@ -25,7 +25,8 @@ def expect_figures(page, network, **given):
     for name in sliders.CONTINUOUS:
         expect(page.get_by_test_id("stSidebar")).to_contain_text(sliders.meaning(result.problem, name))
     expect(page.locator(".scatterlayer").first.locator("text tspan")).to_have_count(len(result.hubs))
-    assert set(page.locator(".scatterlayer").first.locator("text tspan").all_text_contents()) == set(result.hubs)
+    for hub in result.hubs:
+        expect(page.locator(".scatterlayer").first.locator("text tspan").get_by_text(hub, exact=True)).to_have_count(1)
 
 
 def test_each_slider_gives_the_librarys_answer(visit, australia):
@@ -88,7 +89,7 @@ def test_a_burst_of_key_presses_ends_on_the_last_and_then_nothing_polls(visit, a
 )  # fmt: skip
 def test_a_bad_link_says_what_happened(visit, australia, query, notices, kept):
     page = visit(f"?{query}")
-    assert [notice for notice in notices if notice not in main_text(page)] == []
+    expect_text(page, *notices)
     expect_answer(page, freshhub.solve(australia, Settings(**kept)))
 
 

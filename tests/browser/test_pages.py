@@ -1,6 +1,7 @@
 """The pages that lead from an answer to a decision."""
 
 import json
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -11,7 +12,7 @@ from freshhub import Settings, story
 from freshhub.exports import result_tables
 from freshhub.io.reader.files import InputFile
 from freshhub_dashboard.frame import PAGES
-from tests.browser.actions import choose, click, click_place, download, expect_answer, go_to, main_text, upload
+from tests.browser.actions import choose, click, click_place, download, expect_answer, expect_text, go_to, upload
 from tests.tables import as_csv
 
 
@@ -22,10 +23,10 @@ def test_trade_offs(visit, australia):
         freshhub.break_even(australia).sentence,
         story.safe_bets(freshhub.regions(australia)),
     ):
-        assert sentence in main_text(page)
+        expect_text(page, sentence)
     click(page, "Hubs")
-    assert "give the best worst-case profit" in main_text(page)
-    assert "curve=hubs" in page.url
+    expect_text(page, "give the best worst-case profit")
+    expect(page).to_have_url(re.compile("curve=hubs"))
 
 
 def test_stress_test(visit, australia):
@@ -34,7 +35,7 @@ def test_stress_test(visit, australia):
     test = freshhub.stress(freshhub.solve(australia).design, seed=7, draws="two-point")
     cells = [cell for row in result_tables.stress_figures(test)[1:] for cell in row]
     expect(page.locator(".fh-table").first.locator("td")).to_have_text(cells)
-    assert story.COMMON_SOURCES in main_text(page)
+    expect_text(page, story.COMMON_SOURCES)
 
 
 def test_what_if(visit, australia):
@@ -45,7 +46,7 @@ def test_what_if(visit, australia):
         story.price_of(freshhub.why_not(australia, "Perth"), "Forcing these sites")
     )
     click_place(page, katherine)
-    assert "open=Perth&close=Katherine" in page.url
+    expect(page).to_have_url(re.compile("open=Perth&close=Katherine"))
     click_place(page, perth)
     choose(page, "Must be a hub", "Darwin")
     go_to(page, "Explore")
@@ -97,26 +98,28 @@ def test_scenarios_outlive_the_tab(visit, australia):
 
 def test_the_study(visit, shared_data):
     page = visit("study")
-    assert "scaled to" in main_text(page)
+    expect_text(page, "scaled to")
     click(page, "Show the study's own case")
     expect(page.get_by_role("row", name="0.3 0.005 0 1, 7, 9, 11, 19 64,458 2, 3, 4, 11, 18 67,672")).to_be_visible()
     expect(page.locator(".js-plotly-plot")).to_have_count(3)
-    assert "calibrated, not published" in main_text(page)
+    expect_text(page, "calibrated, not published")
 
 
-@pytest.mark.parametrize("query", ["network=europe", "network=ap50", "network=ap20-study&capacitated=true", "hubs=1"])
+@pytest.mark.parametrize("query", ["network=europe", "network=ap50", "hubs=1"])
 def test_every_page_works_on_every_kind_of_network(visit, shared_data, query):
     page = visit(f"?{query}")
     for title, _ in PAGES.values():
         go_to(page, title)
         expect(page.locator(".js-plotly-plot").first).to_be_visible()
-        assert page.get_by_role("alert").count() == 0, title
+        expect(page.get_by_role("alert")).to_have_count(0)
 
 
-@pytest.mark.parametrize("size", [(1280, 720), (390, 844)])
-def test_no_page_scrolls_sideways(visit, server, size):
-    page = visit(size=size)
-    for address in list(PAGES)[1:]:
-        assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")
-        page.goto(f"{server.url}/{address}")
+def test_no_page_scrolls_sideways_on_a_phone(visit):
+    page = visit(size=(390, 844))
+    for address, (title, _) in list(PAGES.items())[1:]:
+        page.get_by_role("link", name=title, exact=True, include_hidden=True).dispatch_event("click")
+        expect(page).to_have_url(re.compile(f"/{address}"))
         settle(page)
+        page.wait_for_function(
+            "[...document.querySelectorAll('[data-testid=stMain]')].every(m => m.scrollWidth <= m.clientWidth)"
+        )

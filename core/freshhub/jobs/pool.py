@@ -90,14 +90,14 @@ class Pool:
 
     def request(self, problem: Problem, urgency: Urgency, seconds: float) -> Job:
         """Pair each call with `release`. Idle work needs none: it is dropped when newer work crowds it out."""
-        known = self.cache.get(problem, seconds)
         with self._changed:
-            job = self._jobs.get(problem.key)
-            if known or (job is None and (known := self.cache.get(problem, seconds))):
+            if known := self.cache.get(problem, seconds):
                 job = Job(problem, known)
                 job.done.set()
                 return job
-            job = job or self._jobs.setdefault(problem.key, Job(problem))
+            job = self._jobs.setdefault(problem.key, Job(problem))
+            if job.idle:  # A guess gives way to a real request, or it would keep the solve alive after that one.
+                job.wishes.clear()
             if urgency != "idle" or not job.wishes:
                 job.wishes.append((urgency, seconds))
             for stale in [each for each in self._jobs.values() if each.idle and not each.running][:-_MOST_IDLE_JOBS]:
@@ -220,11 +220,12 @@ class Pool:
                 kind, outcome = process.receive()
                 job.best = _merged(job.best, outcome)
             assert job.best
-            # A cancelled explanation of why nothing fits may be cut short, so it is not kept.
-            if not (job.interrupted and job.best.message):
+            # An explanation of why nothing fits that was cut short is not the last word.
+            hurried = bool(job.best.message) and (job.interrupted or job.best.seconds >= seconds)
+            if not hurried:
                 self.cache.put(job.problem, job.best, job.tried if job.interrupted else seconds)
             if not job.interrupted:
-                job.tried = math.inf if Result.of(job.problem, job.best).proven else seconds
+                job.tried = math.inf if Result.of(job.problem, job.best).proven and not hurried else seconds
         except Exception as error:  # Whatever happens, the lane must go on and the job must settle.
             if not isinstance(error, WorkerLost):
                 logging.getLogger(__name__).exception("A solve failed.")

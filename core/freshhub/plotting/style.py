@@ -15,7 +15,7 @@ Trace = dict[str, Any]
 
 # Colour-blind-safe: Okabe and Ito's set without black and yellow.
 PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9")
-BLUE, ORANGE, GREEN, PINK, RED = PALETTE[:5]
+BLUE, ORANGE, GREEN, _, RED, _ = PALETTE
 GREY = "#8a8f98"
 GRID = "rgba(128,128,128,0.18)"
 

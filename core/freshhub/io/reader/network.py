@@ -43,7 +43,7 @@ def read_sheets(sheets: Sequence[Sheet], title: str, findings: Findings) -> Netw
     lanes = {role: table for role, table in found.items() if table}
     findings.stop_for_questions()
     if "nodes" not in roles:
-        places = _places_named_in(lanes.values())
+        places = _places_named_in([*lanes.values()][::-1])
     if not places:
         if "nodes" not in roles:
             findings.problem(
@@ -67,9 +67,6 @@ def read_sheets(sheets: Sequence[Sheet], title: str, findings: Findings) -> Netw
     fields["sources"], fields["exposure"] = exposures or (EVEN_SOURCES, even_exposure(len(places)))
     fields |= _site_figures(places, fields["flow"], given, findings)
     stated = {name: value for name, value in given.of("network").items() if name not in ("detour", "speed")}
-    if unstated := [name for name in ("collection_cost", "transfer_cost", "distribution_cost") if name not in stated]:
-        usual = listed([f"{name.removesuffix('_cost')} {getattr(Network, name):g}" for name in unstated])
-        findings.notice(f"Cost rates per unit and distance are not given, so the paper's are used: {usual}.")
     network = Network(
         **{"title": title, **fields, **stated},
         names=tuple(names.names),
@@ -77,10 +74,7 @@ def read_sheets(sheets: Sequence[Sheet], title: str, findings: Findings) -> Netw
         defaults=Settings(**given.of("defaults")),
         ranges=Ranges(**given.of("ranges")),
     )
-    if "hubs" not in given.values and not network.fixed_cost.any():
-        findings.notice(
-            "Hubs have no fixed costs, so the model cannot choose how many. It starts at 3, for you to set."
-        )
+    _note_assumptions(network, given, findings)
     _check_defaults(network, given, findings)
     findings.stop_for_anything()
     return replace(network, notices=tuple(findings.notices))
@@ -91,16 +85,15 @@ def _names(places: Sequence[Place]) -> Names:
     return Names([place.name for place in places], aliases)
 
 
-def _places_named_in(tables: Iterable[LongList | Matrix]) -> list[Place]:
-    """Without a table of places, the distances say which there are, or else the flows do."""
-    for table in sorted(tables, key=lambda table: isinstance(table, LongList)):
-        places: dict[str, Place] = {}
-        for other in [table] if isinstance(table, Matrix) else tables:
-            for name in filter(None, map(text_of, dict.fromkeys(other.labels()))):
-                places.setdefault(name.casefold(), Place(name, other.sheet.label))
+def _places_named_in(tables: Sequence[LongList | Matrix]) -> list[Place]:
+    """Without a table of places, the first matrix says which there are, or else the lists do."""
+    matrix = [table for table in tables if isinstance(table, Matrix)][:1]
+    places: dict[str, Place] = {}
+    for table in matrix or tables:
+        for name in filter(None, map(text_of, dict.fromkeys(table.labels()))):
+            places.setdefault(name.casefold(), Place(name, table.sheet.label))
         check_place_count(table.sheet.label, len(places))
-        return list(places.values())
-    return []
+    return list(places.values())
 
 
 def _read_list(sheet: Sheet, role: str, places: Sequence[Place], numbers: Numbers, findings: Findings) -> None:
@@ -185,6 +178,17 @@ def _units(known: dict[str, str], fields: Mapping[str, Any]) -> Units:
     if fields.get("speed") == 1:
         known.setdefault("time", known.get("distance", Units.distance).removesuffix("s"))
     return Units(**known)
+
+
+def _note_assumptions(network: Network, given: GivenSettings, findings: Findings) -> None:
+    if unstated := [leg for leg in ("collection", "transfer", "distribution") if f"{leg}_cost" not in given.values]:
+        usual = listed([f"{leg} {getattr(network, f'{leg}_cost'):g}" for leg in unstated])
+        findings.notice(
+            f"Transport costs per unit and distance are not given, so placeholders are used: {usual}. "
+            "Give your own in the settings table, or edit them on the Data page."
+        )
+    if "hubs" not in given.values and not network.fixed_cost.any():
+        findings.notice("With no fixed costs the model cannot choose a hub count. It starts at 3, for you to set.")
 
 
 def _check_defaults(network: Network, given: GivenSettings, findings: Findings) -> None:
