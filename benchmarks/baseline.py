@@ -12,15 +12,18 @@ from freshhub.solver.watch import Watch
 
 
 @functools.cache
-def four_index_seconds(merged: bool) -> float:
-    """Building and solving, with the paper's objective (1 − κ)·margin − fixed costs and nothing added."""
+def four_index_seconds(merged: bool, presolve: str = "choose") -> float:
+    """Building and solving, with the paper's objective (1 − κ)·margin − fixed costs and nothing added.
+
+    "choose" is HiGHS's default.
+    """
     problem = Problem.of(freshhub.load("ap20-study"))
     best = freshhub.solve(problem.network).design
     assert best
     incumbent = Incumbent(problem, Watch())
     model = FourIndexModel(problem, merged=merged)
     model.maximise_profit_at(problem.demand(best.worst_move))
-    solve_model(model, incumbent)
+    solve_model(model, incumbent, presolve)
     assert incumbent.design and abs(incumbent.design.profit - best.profit) < 0.01
     return incumbent.watch.elapsed
 

@@ -16,7 +16,7 @@ from benchmarks.report import Line
 from freshhub.folders import data_folder
 from freshhub.io.reader.files import InputFile, files_at
 
-_PRESSES = 14
+_PRESSES = 30
 _BARE = (
     *(
         sys.executable,
@@ -48,23 +48,23 @@ _WATCH = """() => {
 
 
 def lines() -> Iterator[Line]:
-    with tempfile.TemporaryDirectory() as folder, chromium() as browser:
-        with serving(Path(folder), _BARE) as server:
-            page = _opened(browser, server.url)
-            bare = statistics.median(_press(page, turn) for turn in range(_PRESSES))
-            page.close()
-        with serving(Path(folder)) as server:
-            # With the curve against Γ, every move of Ω needs a new curve too, and no curve has solved the move ahead.
-            page = _opened(browser, f"{server.url}/?curve=gamma&theta=0.001")
-            settle(page)
-            cached = statistics.median([_press(page, turn) for turn in range(_PRESSES + 2)][2:])
-            new = statistics.median(_press(page, turn, after_moving="Spoilage") for turn in range(_PRESSES))
-            first = _first_design(page, server.url)
-    yield Line("a bare Streamlit page with two charts", f"{bare:.2f} s")
-    for work, seconds, most in (("a cached setting", cached, 1.3), ("a new setting", new, 1.6)):
-        yield Line(
-            f"Explore, {work}", f"{seconds:.2f} s = {seconds / bare:.2f} × bare", f"{most} ×", seconds <= most * bare
-        )
+    with (
+        tempfile.TemporaryDirectory() as floor_folder,
+        tempfile.TemporaryDirectory() as folder,
+        serving(Path(floor_folder), _BARE) as floor_server,
+        serving(Path(folder)) as server,
+        chromium() as browser,
+    ):
+        floor = _opened(browser, floor_server.url)
+        # With the curve against Γ, every move of Ω needs a new curve too, and no curve has solved the move ahead.
+        page = _opened(browser, f"{server.url}/?curve=gamma&theta=0.001")
+        for work, moved, most in (("a cached setting", "", 1.3), ("a new setting", "Spoilage", 1.6)):
+            # The pages take turns, so that a busy spell of the machine slows both. The first turns fill the cache.
+            turns = [(_press(floor, turn), _press(page, turn, moved)) for turn in range(_PRESSES + 2)][2:]
+            bare, seconds = map(statistics.median, zip(*turns, strict=True))
+            measured = f"{seconds:.2f} s = {seconds / bare:.2f} × the bare page's {bare:.2f} s"
+            yield Line(f"Explore, {work}", measured, f"{most} ×", seconds <= most * bare)
+        first = _first_design(page, server.url)
     yield against_d("AP200: from a key press to a design within 1% on the page", first, 1 / 10)
 
 

@@ -36,6 +36,7 @@ def checked(case: Case) -> float:
 def lines() -> Iterator[Line]:
     yield Line("**D**: the four-index model as printed, on `ap20-study`", f"{four_index_seconds(merged=False):.3g} s")
     yield against_d("the same with lanes ij and ji merged", four_index_seconds(merged=True))
+    yield against_d("merged, and with HiGHS's presolve off", four_index_seconds(merged=True, presolve="off"))
     yield against_d(
         "`ap20-study`, median of the 26 reference rows", statistics.median(map(checked, study_rows())), 1 / 500
     )

@@ -1,8 +1,9 @@
 """What surrounds every page: navigation, the sidebar, the link, and the handling of errors."""
 
+import contextlib
 import functools
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from importlib import resources
 
 import streamlit as st
@@ -11,6 +12,7 @@ from freshhub import story
 from freshhub.errors import InputError
 from freshhub.exports import markup
 from freshhub.io.datasets import MissingData
+from freshhub.network import Network
 from freshhub.problem import Problem
 from freshhub_dashboard import controls, link, parts, state, work
 from freshhub_dashboard.memory import memory
@@ -47,9 +49,19 @@ def run() -> None:
     if address := st.session_state.pop("go_to", None):
         st.switch_page(pages[address])
     work.begin_run()
+    with _errors_on_the_page():
+        network = _chosen_network()
+        with _errors_on_the_page():
+            chosen.run()
+        with st.sidebar:  # The browser already shows the moved slider, so the page is sent ahead of the controls.
+            controls.settings_panel(network)
+    work.end_run()
+
+
+@contextlib.contextmanager
+def _errors_on_the_page() -> Iterator[None]:
     try:
-        _sidebar()
-        chosen.run()
+        yield
     except MissingData:
         link.publish(None)
         public_data.offer()
@@ -60,20 +72,20 @@ def run() -> None:
         parts.html(
             "Something went wrong on this page. Your settings are kept; the server's log has the details.", "error"
         )
-    work.end_run()
 
 
-def _sidebar() -> None:
+def _chosen_network() -> Network:
+    """Also brings the remembered controls up to date."""
     now = memory()
     changes = now.collect()
     with st.sidebar:
         controls.network_choice()
-        network = state.network()
-        if now.values.get("applied") != now["network"]:
-            state.apply(now["network"], link.linked_problem(network))
-            changes = {}
-        controls.follow(network, changes)
-        controls.settings_panel(network)
+    network = state.network()
+    if now.values.get("applied") != now["network"]:
+        state.apply(now["network"], link.linked_problem(network))
+        changes = {}
+    controls.follow(network, changes)
+    return network
 
 
 def _show(address: str) -> None:

@@ -25,10 +25,11 @@ def solve_direct(incumbent: Incumbent) -> None:
     solve_model(four_index, incumbent)
 
 
-def solve_model(four_index: FourIndexModel, incumbent: Incumbent) -> None:
+def solve_model(four_index: FourIndexModel, incumbent: Incumbent, presolve: str = "off") -> None:
+    """HiGHS's presolve takes several times as long on this model as the search that it prepares."""
     allowed, watch = four_index.allowed, incumbent.watch
     watch.check()
-    solver, _ = highs.load(four_index.model, integer=True, mip_rel_gap=1e-8, mip_abs_gap=1e-6)
+    solver, _ = highs.load(four_index.model, integer=True, presolve=presolve, mip_rel_gap=1e-8, mip_abs_gap=1e-6)
 
     def stop_if_cancelled(event: Any) -> None:
         if watch.remaining <= 0:

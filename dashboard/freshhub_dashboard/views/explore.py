@@ -18,20 +18,21 @@ def show(problem: Problem) -> None:
     best = work.solve("best", problem)
     design = best.value.design if best.value else None
     parts.answer(best)
+    figures_row = st.container()
+    left, right = st.columns([11, 9], gap="medium")
+    with left:  # The map is sent first: it waits for neither the risk-neutral network nor the curve.
+        parts.map_chart(problem.network, design, "map", _MAP_HEIGHT, width=560)
+
     neutral = work.solve("neutral", risk_neutral(problem)) if design and not best.running else None
     figures = story.key_figures(design, neutral.value if neutral and not neutral.running else None) if design else []
-    st.html(markup.parts().figures(figures or story.no_figures(problem)))
-
-    left, right = st.columns([11, 9], gap="medium")
-    with left:
-        parts.map_chart(problem.network, design, "map", _MAP_HEIGHT, width=560)
+    figures_row.html(markup.parts().figures(figures or story.no_figures(problem)))
     with right:
         parameter = parts.parameter_choice()
         # The curve does not depend on where its own slider stands, so moving that one keeps it.
         along = sliders.moved(problem, parameter, "free" if parameter == "hubs" else 0) or problem
         along = problem if parameter == "hubs" and (problem.hubs or 0) > 9 else along
         key = (work.identity(along), parameter)
-        curve = work.task("curve", key, lambda task: trace_curve(along, parameter, task.solve, False), wait=0.01)
+        curve = work.task("curve", key, lambda task: trace_curve(along, parameter, task.solve, False))
         parts.chart(profit_curve(problem, parameter, curve.value, best.value, _MAP_HEIGHT - 88), "profit-curve")
 
     if design:
