@@ -144,6 +144,23 @@ def test_the_map_marks_hubs_by_shape_and_changes_by_name(australia):
     assert len(traces["Opened"].x) == len(set(design.hubs) - set(other.hubs)) == 2
 
 
+def test_compared_maps_give_a_hub_one_colour(australia):
+    def colours(design, against=None):
+        (hubs,) = (trace for trace in network_map(australia, design, against=against).data if trace.name == "Hub")
+        return dict(zip(design.hubs, hubs.marker.color, strict=True))
+
+    bold, careful = (freshhub.solve(australia, Settings(omega=o, gamma=g)).design for o, g in ((0, 0), (1.75, 20)))
+    first, second = colours(bold), colours(careful, against=bold)
+    assert {hub for hub in second if first.get(hub) == second[hub]} == {"Townsville", "Gatton", "Shepparton"}
+    assert len(set(second.values())) == len(careful.hubs)
+
+
+def test_a_curve_on_which_nothing_fits_shows_no_money(australia):
+    result = freshhub.solve(australia, Settings(hubs=1))
+    curve = freshhub.curve(australia, "omega", Settings(hubs=1))
+    assert not profit_curves.profit_curve(result.problem, "omega", curve, result).figure.layout.yaxis.showticklabels
+
+
 @pytest.mark.parametrize(
     "points",
     [[(174.8, -36.8), (178.4, -18.1), (-175.2, -21.1), (-171.8, -13.8)], [(-74, 41), (0, 51), (140, 36), (151, -34)],

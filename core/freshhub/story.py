@@ -120,9 +120,9 @@ def _fullest_hub(design: Design) -> Figure:
     with np.errstate(divide="ignore", invalid="ignore"):
         use = np.nan_to_num(np.array([design.loads, design.protected_loads]) / limits, posinf=99.99)
     k = int(use[int(problem.limited)].argmax())
-    note = f"{design.hubs[k]}, {percent(use[1, k])} at peak" if problem.limited and problem.gamma else design.hubs[k]
+    note = f"at {design.hubs[k]}" + f"; {percent(use[1, k])} at peak" * bool(problem.limited and problem.gamma)
     meaning = "Average load as a share of capacity. At peak includes the reserve that Γ asks for."
-    return Figure("Fullest hub", percent(use[0, k]), note if problem.limited else f"{note}, limit ignored", meaning)
+    return Figure("Fullest hub", percent(use[0, k]), note if problem.limited else f"{note}; limit ignored", meaning)
 
 
 def parameter_name(name: str) -> str:

@@ -20,6 +20,7 @@ _MOST_LABELS = 45
 _MOST_TRUNKS = 15
 _LONGEST_LABEL = 22
 _LEGEND_HEIGHT = 26
+_NARROW = 500  # pixels
 
 
 def network_map(
@@ -40,7 +41,8 @@ def network_map(
     hubs = design.hub_nodes if design else np.array([network.index(name) for name in picked], dtype=np.int64)
     diameters = (5 + 8 * np.sqrt(volume / (volume.max() or 1))) * (1 if network.size <= 80 else 0.6)
     diameters[hubs] = 16 if len(hubs) <= 15 else 12
-    palette = hub_colours(points, hubs)
+    earlier = against.hub_nodes if against and against.problem.network.names == network.names else hubs[:0]
+    palette = hub_colours(points, hubs, hub_colours(points, earlier, {}))
     colours = [palette[k] for k in design.hub_of] if design else [GREY] * network.size
 
     def markers(nodes: Ints, name: str, symbol: str) -> Trace:
@@ -83,6 +85,8 @@ def network_map(
     least = 60.0 if network.geographic else (float(np.ptp(points, axis=0).max()) or 1.0) * 1e-6
     scale = ((frame - (min(50, frame[0] / 4), 24)) / np.maximum(np.ptp(points, axis=0) / 2, least)).min()
     traces.append(_labels(network, points, (points - centre) * scale, diameters, hubs, volume, frame))
+    if against and size[0] < _NARROW:  # A second row of legend would shrink this map against its neighbour.
+        traces = [trace | {"showlegend": trace["name"] in ("Hub", *(mark[0] for mark in marks))} for trace in traces]
     (west, south), (east, north) = (centre - frame / scale).tolist(), (centre + frame / scale).tolist()
     return figure(
         [trace for trace in traces if trace["x"]],
@@ -97,10 +101,10 @@ def network_map(
     )  # fmt: skip
 
 
-def hub_colours(points: Floats, hubs: Ints) -> dict[int, str]:
-    """A site keeps its own colour where it can. Once colours run out, hubs that share one are far apart."""
-    colours: dict[int, str] = {}
-    for k in hubs.tolist():
+def hub_colours(points: Floats, hubs: Ints, kept: dict[int, str]) -> dict[int, str]:
+    """A site has its `kept` colour, or its own where it can. Hubs that must share one are far apart."""
+    colours = {k: colour for k, colour in kept.items() if k in hubs}
+    for k in np.setdiff1d(hubs, list(colours)).tolist():
         nearest = dict.fromkeys(np.roll(PALETTE, -k).tolist(), np.inf)
         for other, colour in colours.items():
             nearest[colour] = min(nearest[colour], float(np.hypot(*(points[k] - points[other]))))

@@ -1,6 +1,7 @@
 """Profit against one parameter. Hollow markers are points that are not proven."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from freshhub import sliders, story
 from freshhub.analysis.curves import Change, Curve
@@ -73,8 +74,7 @@ def profit_curve(
         if parameter == "hubs"
         else {"range": [f * sliders.slider(problem.network, parameter).high for f in (-0.04, 1.04)]}
     )
-    lonely = {} if curve and len(curve.points) > 1 else {"rangemode": "tozero"}  # One point gives no scale.
-    layout = {"xaxis": parameter_axis(problem, parameter, **span), "yaxis": money_axis(problem, **lonely)}
+    layout = {"xaxis": parameter_axis(problem, parameter, **span), "yaxis": _profit_axis(problem, traces)}
     return Chart(
         _finding(problem, parameter, curve), figure([trace for trace in traces if trace["x"]], height, **layout)
     )
@@ -85,7 +85,7 @@ def family_chart(problem: Problem, family: CurveFamily, height: int = 420) -> Ch
     for (level, capacitated), curve in family.curves.items():
         name = f"{level.capitalize()} swing (b = {LEVELS[level]})" if level else "Best network"
         both = problem.network.has_capacities
-        name += (", with capacities" if capacitated else ", without") * both
+        name += (", with capacities" if capacitated else ", no capacities") * both
         traces.append(_line(curve, name, LEVEL_COLOURS[level], "dot" if both and not capacitated else "solid"))
     if family.parameter != "hubs":
         changes = (_changes(curve, True, "") for curve in family.curves.values())
@@ -94,11 +94,17 @@ def family_chart(problem: Problem, family: CurveFamily, height: int = 420) -> Ch
             trace | ({"name": "Hubs change", "showlegend": True} if trace is marks[0] else {}) for trace in marks
         ]
     traces += unproven_key([point.result for curve in family.curves.values() for point in curve.points])
-    layout = {"xaxis": parameter_axis(problem, family.parameter), "yaxis": money_axis(problem)}
+    layout = {"xaxis": parameter_axis(problem, family.parameter), "yaxis": _profit_axis(problem, traces)}
     level = "" if family.parameter == "b" else "medium"
     finding = _finding(problem, family.parameter, family.curves.get((level, problem.limited)))
     lead = "At medium swing, " if level and family.progress == 1 else ""
     return Chart(lead + finding[0].lower() + finding[1:] if lead else finding, figure(traces, height, **layout))
+
+
+def _profit_axis(problem: Problem, traces: Sequence[Trace]) -> dict[str, Any]:
+    """One height gives no scale, so the axis starts at zero. With none, any figures on it would be invented."""
+    heights = {y for trace in traces for y in trace["y"] if y is not None}
+    return money_axis(problem, showticklabels=bool(heights), rangemode="normal" if len(heights) > 1 else "tozero")
 
 
 def _line(curve: Curve, name: str, colour: str, dash: str = "solid") -> Trace:

@@ -31,7 +31,7 @@ def figure_2(problem: Problem, study: Study) -> Chart:
     series = [
         (f"θ = {number(theta)}, {name}", colour, dash, study.where(theta=theta, omega=FIGURE_OMEGA, gamma=gamma))
         for theta, colour in zip(study.thetas, (BLUE, ORANGE), strict=False)
-        for name, gamma, dash in (("without", None, "dot"), ("with capacities", GAMMAS[-1], "solid"))
+        for name, gamma, dash in (("no capacities", None, "dot"), ("with capacities", GAMMAS[-1], "solid"))
     ]
     finding = f"at high swing, adding capacities {_effect(problem, series[0][3][2:] + series[1][3][2:])}"
     return _chart(
@@ -71,7 +71,7 @@ def _chart(problem: Problem, title: str, parameter: str, series: Sequence[tuple[
             traces.append(scatter([x for x, _ in theirs], [y for _, y in theirs], "", hovers, **_cross(colour, dash)))
     cells = [cell for *_, members in series for cell in members]
     if any(cell.published for cell in cells):
-        keys = {"solid": "Published"} | ({"dot": "Published, without"} if parameter == "b" else {})
+        keys = {"solid": "Published"} | ({"dot": "Published, no capacities"} if parameter == "b" else {})
         traces += [scatter([None], [None], name, **_cross(GREY, dash)) for dash, name in keys.items()]
     traces += unproven_key([cell.result for cell in cells])
     ticks = sorted({getattr(cell, parameter) for cell in cells})

@@ -42,9 +42,7 @@ def show(problem: Problem) -> None:
         parts.answer(best)
         parts.map_chart(problem.network, design, "unsaved", 420, 800)
         return
-    parts.html(
-        "Scenarios last as long as this browser tab. Download them to keep them; the file includes the data.", "note"
-    )
+    parts.html("A reload or a closed tab ends the scenarios. To keep them with their data, download them.", "note")
     _side_by_side(scenarios)
     progress = work.task(
         "regret", tuple(map(id, scenarios)), lambda task: compare_scenarios(scenarios, task.solve), wait=0.3

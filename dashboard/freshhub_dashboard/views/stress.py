@@ -45,8 +45,8 @@ def show(problem: Problem) -> None:
         parts.chart(distribution_chart(test, 290), "distribution")
     with right:
         parts.table(result_tables.stress_figures(test), "Beside the network planned with no caution")
-        parts.html("The worst case that you plan for", "title")
-        parts.bullets(story.worst_case(design))
+    parts.html("The worst case that you plan for", "title")
+    parts.bullets(story.worst_case(design))
     if test.chosen.hubs:
         left, right = st.columns(2, gap="medium")
         with left:
