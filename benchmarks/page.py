@@ -10,7 +10,7 @@ from pathlib import Path
 from playwright.sync_api import Browser, Page
 
 from benchmarks.baseline import against_d
-from benchmarks.browser import chromium, serving, settle, upload
+from benchmarks.browser import chromium, serving, upload
 from benchmarks.cases import LARGE_OPTIMA
 from benchmarks.report import Line
 from freshhub.folders import data_folder
