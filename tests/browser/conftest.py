@@ -37,7 +37,8 @@ def visit(chromium, server):
             faults.append(request.url)
 
     def open_page(path="", size=(1440, 900), wait=True, **options):
-        contexts.append(chromium.new_context(viewport={"width": size[0], "height": size[1]}, **options))
+        viewport = {"width": size[0], "height": size[1]}
+        contexts.append(chromium.new_context(viewport=viewport, reduced_motion="reduce", **options))
         contexts[-1].on("request", check)
         page = contexts[-1].new_page()
         page.set_default_timeout(45_000)

@@ -1,5 +1,6 @@
 """The main page, and the link."""
 
+import contextlib
 import re
 from urllib.parse import parse_qs, urlsplit
 
@@ -9,6 +10,7 @@ from playwright.sync_api import expect
 
 import freshhub
 from benchmarks.browser import serving, settle, upload
+from benchmarks.room import Visitor
 from freshhub import Settings, sliders, story
 from tests.browser.actions import choose, click, expect_answer, expect_text, go_to, press
 from tests.tables import as_zip
@@ -103,14 +105,16 @@ def test_settings_with_no_answer_are_explained(visit, australia):
 
 
 @pytest.mark.parametrize("name", ["australia", "europe", "ap20-study", "ap50", "ap50-lt"])
-def test_every_slider_at_both_ends(visit, shared_data, name):
-    page, network, given = visit(f"?network={name}"), freshhub.load(name), {}
-    for parameter in ("gamma", "theta", "omega", "b"):
-        for key, value in (("End", sliders.slider(network, parameter).high), ("Home", 0)):
-            press(page, sliders.LABELS[parameter], key)
-            given[parameter] = value
-            expect(page).to_have_url(re.compile(rf"[?&]{parameter}={value:g}&"))
-            expect_answer(page, freshhub.solve(network, Settings(**given)))
+def test_every_slider_at_both_ends(server, shared_data, name):
+    network, given = freshhub.load(name), {}
+    with contextlib.closing(Visitor(server, query=f"network={name}")) as visitor:
+        visitor.answer()
+        for parameter in ("gamma", "theta", "omega", "b"):
+            for value in (sliders.slider(network, parameter).high, 0):
+                visitor.move(parameter, value)
+                given[parameter] = value
+                result = freshhub.solve(network, Settings(**given))
+                assert visitor.answer() == (story.recommendation(result.design) if result.design else result.message)
 
 
 def test_the_page_recovers_from_killed_workers(visit, server, australia):

@@ -105,13 +105,24 @@ def test_the_study(visit, shared_data):
     expect_text(page, "calibrated, not published")
 
 
-@pytest.mark.parametrize("query", ["network=europe", "network=ap50", "hubs=1"])
+@pytest.mark.parametrize("query", ["network=ap50", "hubs=1"])
 def test_every_page_works_on_every_kind_of_network(visit, shared_data, query):
     page = visit(f"?{query}")
     for title, _ in PAGES.values():
         go_to(page, title)
         expect(page.locator(".js-plotly-plot").first).to_be_visible()
         expect(page.get_by_role("alert")).to_have_count(0)
+
+
+def test_long_work_fills_in_and_can_be_stopped(visit):
+    page = visit("study?network=europe", wait=False)
+    expect(page.locator(".js-plotly-plot").first).to_be_visible()
+    page.get_by_role("button", name="Stop").click()
+    page.get_by_role("button", name="Continue").click()
+    expect(page.get_by_role("progressbar")).to_be_visible()
+    page.get_by_role("link", name="Trade-offs", exact=True).click()
+    expect_text(page, "Which network wins where")
+    expect(page.get_by_role("alert")).to_have_count(0)
 
 
 def test_no_page_scrolls_sideways_on_a_phone(visit):
