@@ -41,6 +41,14 @@ def test_all_problems_come_together():
         assert any(problem.startswith(where) and what in problem for problem in found), (where, what, found)
 
 
+def test_a_flow_table_without_any_amount():
+    header, *lanes = clean()["flows"]
+    blank = [header, *([origin, destination, ""] for origin, destination, _ in lanes)]
+    assert problems(clean() | {"flows": blank}) == (
+        "flows.csv, from row 2 on: every flow is blank. Type in the amounts.",
+    )
+
+
 def test_more_forced_hubs_than_hubs():
     settings = [["setting", "value"], ["hubs", 1], ["open", "0800"], ["open", "Brasília"]]
     assert "2 sites are forced open" in problems(clean() | {"settings": settings})[0]

@@ -29,7 +29,9 @@ def read_flows(table: LongList | Matrix, names: Names, numbers: Numbers, finding
         else:
             flow[i, j] += numbers.read(sheet, row, column, table.heading)
             times_given[i, j] += 1
-    if blank_rows and isinstance(table, LongList):
+    if blank_rows and not times_given.any():
+        findings.problem(f"{sheet.label}, from row {blank_rows[0]} on: every flow is blank. Type in the amounts.")
+    elif blank_rows and isinstance(table, LongList):
         findings.notice(f"{sheet.label}: a blank flow counts as 0 (row {listed(blank_rows, 5)}).")
     if (repeated := times_given > 1).any():
         findings.notice(
