@@ -37,7 +37,7 @@ class Visitor:
         self._request = BackMsg()
         self._request.rerun_script.page_name, self._request.rerun_script.query_string = page, query
         self._sliders: dict[str, str] = {}
-        self._poll = ""
+        self._poll, self._interval, self._ran = "", 0.0, 0.0
         self.text = self.query = ""
 
     def close(self) -> None:
@@ -61,11 +61,12 @@ class Visitor:
     def linger(self, seconds: float = 0.25) -> None:
         for _ in range(round(seconds / 0.25)):
             time.sleep(0.25)
-            if self._poll:
+            if self._poll and time.monotonic() >= self._ran + self._interval:
                 self._run(self._poll)
 
     def _run(self, fragment: str) -> None:
         self._request.rerun_script.fragment_id, self._request.rerun_script.is_auto_rerun = fragment, bool(fragment)
+        self._ran = time.monotonic()
         self._socket.send(self._request.SerializeToString())
         while True:
             message = ForwardMsg.FromString(self._socket.recv(timeout=_PATIENCE))
@@ -75,7 +76,7 @@ class Visitor:
             elif kind == "page_info_changed":
                 self.query = message.page_info_changed.query_string
             elif kind == "auto_rerun":
-                self._poll = message.auto_rerun.fragment_id
+                self._poll, self._interval = message.auto_rerun.fragment_id, message.auto_rerun.interval
             elif element.HasField("slider"):
                 self._sliders[element.slider.label] = element.slider.id
             elif kind == "script_finished" and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:

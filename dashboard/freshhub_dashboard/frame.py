@@ -11,6 +11,7 @@ import streamlit as st
 
 from freshhub.errors import InputError
 from freshhub.io.datasets import MissingData
+from freshhub.jobs.turns import turns
 from freshhub.model.network import Network
 from freshhub.model.problem import Problem
 from freshhub.model.result import Result
@@ -41,6 +42,11 @@ def _style() -> str:
 
 
 def run() -> None:
+    with turns.taken(urgent=True):
+        _draw()
+
+
+def _draw() -> None:
     st.set_page_config("Freshhub", "🥬", layout="wide", initial_sidebar_state=310)
     st.html(_style())
     link.arrive()

@@ -104,7 +104,11 @@ def map_chart(
 ) -> None:  # fmt: skip
     """The labels are laid out for `width`. `clicked` is given the position of a place."""
     size = window().room(1, 0) if window().stacked else (width, height)
-    figure = network_map(network, design, against=against, picked=picked, size=size, view=view)
+    figure = work.kept(
+        f"map {key}",
+        (network, design, against, tuple(picked), size, view),
+        lambda: network_map(network, design, against=against, picked=picked, size=size, view=view),
+    )
     options: dict[str, Any] = {"config": _MAP_TOOLS, "alt": "Map of the network"}
     if clicked:
         # Each click gets a new chart, since Plotly would take a second click on one place as letting go of it.

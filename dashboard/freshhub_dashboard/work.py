@@ -12,6 +12,7 @@ import streamlit as st
 
 from freshhub.jobs.pool import Job, Urgency
 from freshhub.jobs.task import SECONDS, Task
+from freshhub.jobs.turns import turns
 from freshhub.model.problem import Problem
 from freshhub.model.result import Result
 from freshhub.present import sliders
@@ -19,7 +20,7 @@ from freshhub_dashboard import shared
 
 T = TypeVar("T")
 
-_LOOK_EVERY = 0.25
+_LOOK_EVERY, _LOOK_IF_CROWDED = 0.25, 1.0
 _REDRAW_EVERY = 1.0
 _FIRST_WAIT = 0.35
 _LARGEST_TO_GUESS = 100  # places; beyond that a guess would not be proven in its second
@@ -65,7 +66,7 @@ def task(
     if slot is None or slot.key != key or slot.task.abandoned:
         stop(name)
         slot = _slots()[name] = _Slot(key, Task(shared.pool(), work, urgency))
-        slot.task.wait(wait)
+        slot.task.wait(0 if urgency == "analysis" and turns.crowded else wait)
     slot.wanted, slot.over = True, slot.task.wait()
     slot.shown = slot.task.latest
     return Progress(
@@ -90,6 +91,12 @@ def kept(name: str, key: Hashable, make: Callable[[], T]) -> T:
     if name not in known or known[name][0] != key:
         known[name] = key, make()
     return known[name][1]
+
+
+def pause(seconds: float) -> None:
+    """Let the browser catch up, unless other visitors are waiting for the server."""
+    if not turns.crowded:
+        time.sleep(seconds)
 
 
 def stop(name: str) -> None:
@@ -123,12 +130,13 @@ def end_run() -> None:
         restart(name)
     st.session_state["drawn_at"] = time.monotonic()
     if not all(slot.over for slot in _slots().values()):
-        _poll()
+        st.fragment(_poll, run_every=_LOOK_IF_CROWDED if turns.crowded else _LOOK_EVERY)()
 
 
 def look_ahead(problem: Problem) -> None:
     """Have idle workers solve the neighbouring slider positions."""
-    if problem.network.size <= _LARGEST_TO_GUESS and st.session_state.get("looked_ahead") != problem.key:
+    worthwhile = problem.network.size <= _LARGEST_TO_GUESS and not turns.crowded
+    if worthwhile and st.session_state.get("looked_ahead") != problem.key:
         st.session_state["looked_ahead"] = problem.key
         Task(shared.pool(), lambda _: _request_neighbours(problem))
 
@@ -138,7 +146,6 @@ def _request_neighbours(problem: Problem) -> Iterator[Job]:
         yield shared.pool().request(near, "idle", SECONDS["idle"])
 
 
-@st.fragment(run_every=_LOOK_EVERY)
 def _poll() -> None:
     since = time.monotonic() - st.session_state["drawn_at"]
     pending = [slot for slot in _slots().values() if not slot.over]

@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass, fields
-from functools import cached_property
 
 import numpy as np
 
 from freshhub.arrays import Floats, Ints
+from freshhub.caching import cached_property
 from freshhub.model.capacity import TOLERANCE
 from freshhub.model.design import Allocation, Design, price
 from freshhub.model.problem import Problem

@@ -9,12 +9,12 @@ import bisect
 import math
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
 
 import numpy as np
 
 from freshhub.analysis.built import Plan, as_built, plan_of
 from freshhub.analysis.solving import TIE, Solver
+from freshhub.caching import cached_property
 from freshhub.model.demand import worst_move
 from freshhub.model.design import Design, price
 from freshhub.model.problem import Problem

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 from numbers import Integral
 from typing import Any
 
@@ -16,6 +15,7 @@ from freshhub.analysis.outage import Outage, outages
 from freshhub.analysis.replay import Replay, replay
 from freshhub.analysis.solving import Solver, risk_neutral
 from freshhub.arrays import Floats, Ints
+from freshhub.caching import cached_property
 from freshhub.errors import InputError
 from freshhub.model import capacity
 from freshhub.model.demand import assurance

@@ -53,12 +53,14 @@ class ResultCache:
             self._remember(problem, stored, float("inf"))
         return stored
 
-    def put(self, problem: Problem, outcome: Outcome, seconds: float) -> None:
+    def put(self, problem: Problem, outcome: Outcome, seconds: float) -> bool:
+        """Returns whether the outcome is proven."""
         proven = Result.of(problem, outcome).proven
         self._remember(problem, outcome, float("inf") if proven else seconds)
         if proven and self._disk is not None:
             body = json.dumps(astuple(outcome)).encode()
             self._disk.put(_disk_key(problem), _seal(problem, body) + body)
+        return proven
 
     def designs(self, problem: Problem) -> list[Allocation]:
         """The designs found lately on this network, at any setting: fewer where pricing one takes long."""

@@ -246,10 +246,12 @@ class Pool:
             assert job.best
             # An explanation of why nothing fits that was cut short is not the last word.
             hurried = bool(job.best.message) and (job.interrupted or job.best.seconds >= seconds)
-            if not (hurried or job.check):
-                self.cache.put(job.problem, job.best, job.tried if job.interrupted else seconds)
+            if hurried or job.check:
+                proven = not hurried and Result.of(job.problem, job.best).proven
+            else:
+                proven = self.cache.put(job.problem, job.best, job.tried if job.interrupted else seconds)
             if not job.interrupted:
-                job.tried = math.inf if Result.of(job.problem, job.best).proven and not hurried else seconds
+                job.tried = math.inf if proven else seconds
         except Exception as error:  # Whatever happens, the lane must go on and the job must settle.
             if not isinstance(error, WorkerLost):
                 logging.getLogger(__name__).exception("A solve failed.")

@@ -1,5 +1,6 @@
 """Work that runs in a thread, asks the pool for its solves, and can be watched and cancelled."""
 
+import contextlib
 import logging
 import threading
 import time
@@ -8,6 +9,7 @@ from typing import Generic, TypeVar
 
 from freshhub.errors import InputError
 from freshhub.jobs.pool import Pool, SolveFailed, Urgency
+from freshhub.jobs.turns import turns
 from freshhub.model.design import best_of
 from freshhub.model.problem import Problem
 from freshhub.model.result import Outcome, Result
@@ -40,7 +42,7 @@ class Task(Generic[T]):
     def wait(self, seconds: float = 0.0) -> bool:
         """Whether the work is over. Calling this shows that someone still cares."""
         self._looked = time.monotonic()
-        return self.stopped or self._over.wait(seconds)
+        return self.stopped or _waited(self._over, seconds)
 
     def stop(self) -> None:
         self.stopped |= not self._over.is_set()
@@ -67,7 +69,7 @@ class Task(Generic[T]):
         self._check()
         job = self._pool.request(problem, self._urgency, SECONDS[self._urgency])
         try:
-            while not job.done.wait(_TICK):
+            while not _waited(job.done, _TICK):
                 self._check()
                 yield job.best
         finally:
@@ -83,9 +85,12 @@ class Task(Generic[T]):
 
     def _run(self, work: Callable[["Task[T]"], Iterable[T]]) -> None:
         try:
-            for state in work(self):
+            with turns.taken(urgent=False) if self._urgency == "analysis" else contextlib.nullcontext():
                 self._check()
-                self.latest = state
+                for state in work(self):
+                    self._check()
+                    self.latest = state
+                    turns.queue_again()
         except _Cancelled:
             pass
         except (InputError, SolveFailed) as error:
@@ -95,3 +100,10 @@ class Task(Generic[T]):
             self.error = "Something went wrong in this calculation. The server's log has the details."
         finally:
             self._over.set()
+
+
+def _waited(event: threading.Event, seconds: float) -> bool:
+    if seconds and not event.is_set():
+        with turns.aside():
+            event.wait(seconds)
+    return event.is_set()

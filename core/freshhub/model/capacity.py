@@ -6,11 +6,11 @@ The reserve is that of Bertsimas and Sim (2004). Here a lane is an origin and a 
 """
 
 import math
-from functools import cached_property
 
 import numpy as np
 
 from freshhub.arrays import Bools, Floats, Ints
+from freshhub.caching import cached_property
 from freshhub.model.demand import Demand
 from freshhub.model.lanes import Lanes
 from freshhub.model.sizes import TOLERANCE as TOLERANCE
@@ -49,8 +49,8 @@ def protection(deviations: Floats, gamma: float) -> float:
     """The sum of the ⌊Γ⌋ largest deviations, plus the fraction of the next."""
     if gamma == 0:
         return 0.0
-    ranked = np.sort(deviations, axis=None)[::-1]
-    return float(ranked @ np.clip(gamma - np.arange(ranked.size), 0, 1))
+    ranked, whole = np.sort(deviations, axis=None)[::-1], math.floor(gamma)
+    return float(ranked[:whole].sum() + ((gamma - whole) * ranked[whole] if whole < ranked.size else 0))
 
 
 def largest_gamma(deviations: Floats, room: float) -> float:

@@ -5,11 +5,12 @@
 Hubs are counted among the `sites` that may open, and pairs are those with a hub lane between them.
 """
 
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
 from freshhub.arrays import Floats, Ints
+from freshhub.caching import cached_property
 from freshhub.model.problem import Problem
 
 _CHUNK = 100_000  # margins worked out at a time, which then stay in the processor's cache

@@ -45,6 +45,8 @@ def worst_move(swing: Floats, omega: float) -> Floats:
     It is |u| = min(1, level·|swing|). With the j largest entries held at 1, the radius allows
     level² = (Ω² − j) / (sum of the other squares), and the true level is the largest of these.
     """
+    if swing.ndim == 1 and 0 < omega * np.abs(swing).max() <= (length := math.hypot(*swing)):  # None is held.
+        return swing / length * -omega + 0.0
     largest = np.abs(swing).max(axis=-1, keepdims=True)
     size = np.abs(swing) / np.where(largest > 0, largest, 1.0)
     rest = np.cumsum(np.sort(size, axis=-1) ** 2, axis=-1)[..., ::-1]

@@ -2,17 +2,17 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from freshhub.arrays import Bools, Floats, Ints
+from freshhub.caching import cached_property
 from freshhub.errors import InputError
 from freshhub.model import capacity
 from freshhub.model.network import Network
 from freshhub.model.problem import Problem
-from freshhub.model.routes import Trips
+from freshhub.model.routes import Totals, Trips
 from freshhub.model.settings import Settings
 
 # The position of each node's hub.
@@ -224,22 +224,14 @@ class Design(Earnings):
         return self.problem.loads.members(np.array(self.hub_of), self.hub_nodes)
 
 
-def _sums(problem: Problem, trips: Trips) -> dict[str, Any]:
-    flow = problem.lanes.flow
-    transport, margin = trips.transport, trips.margin
-    if not flow.all():  # A lane that is yet to appear has no truck rate.
-        transport, margin = np.where(flow > 0, transport, 0), np.where(flow > 0, margin, 0)
-    legs = dict(zip(("collection", "transfer", "distribution", "direct"), (transport @ flow).tolist(), strict=True))
-    values = {"revenue": problem.routes.price, "sales": trips.sales, "handling": trips.handling}
-    return (
-        legs | {name: float(each @ flow) for name, each in values.items()} | {"swing": problem.demand.swings @ margin}
-    )
+def _sums(problem: Problem, totals: Totals) -> dict[str, Any]:
+    return totals.money | {"swing": problem.demand.swings @ totals.margin}
 
 
 def price(problem: Problem, allocation: Iterable[int]) -> Design:
     """Price the design in which node i is served by node `allocation[i]`."""
-    hub_of = np.fromiter(allocation, dtype=np.int64)
-    design = Design(problem, hub_of=tuple(hub_of.tolist()), fixed=0.0, **_sums(problem, problem.routes.trips(hub_of)))
+    hub_of = tuple(map(int, allocation))
+    design = Design(problem, hub_of=hub_of, fixed=0.0, **_sums(problem, problem.routes.totals_of(hub_of)))
     object.__setattr__(design, "fixed", float(design.hub_costs.sum()))  # The sizes follow from the design's loads.
     return design
 
@@ -248,7 +240,7 @@ def all_direct(problem: Problem) -> Earnings | None:
     """The baseline that hubs have to beat: every lane direct, and no hub. `None` without direct trucks."""
     if not problem.direct_trucks:
         return None
-    return Earnings(problem, fixed=0.0, **_sums(problem, problem.routes.all_direct))
+    return Earnings(problem, fixed=0.0, **_sums(problem, problem.routes.totals(problem.routes.all_direct)))
 
 
 def best_of(problem: Problem, allocations: Iterable[Iterable[int]]) -> Design | None:

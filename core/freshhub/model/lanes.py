@@ -1,12 +1,12 @@
 """Lanes as a list: an origin, a destination and a product, with a mean flow and perhaps its history."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from freshhub.arrays import Floats, Ints
+from freshhub.caching import cached_property
 
 PERIODS = ("week", "month", "quarter", "year")
 FEWEST_PERIODS = 4

@@ -6,12 +6,12 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import astuple, dataclass, field, fields, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from freshhub.arrays import Bools, Floats
+from freshhub.caching import cached_property
 from freshhub.errors import InputError, did_you_mean
 from freshhub.model.lanes import PERIODS, Lanes
 from freshhub.model.products import Product

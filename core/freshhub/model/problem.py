@@ -4,12 +4,12 @@ import hashlib
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
-from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 
 from freshhub.arrays import Bools, Floats
+from freshhub.caching import cached_property
 from freshhub.errors import InputError
 from freshhub.model.capacity import Loads
 from freshhub.model.demand import Demand, worst_move
@@ -20,6 +20,9 @@ from freshhub.model.routes import Routes
 from freshhub.model.settings import Settings
 
 _AMOUNTS = ("direct_cost", "truckload", "dwell", "handling_cost", "max_time", "growth", "headroom")
+# What a problem works out once, with the settings that leave it as it is. A changed problem inherits it.
+_CHOICES = {"omega", "gamma", "headroom", "hubs", "capacitated", "open", "close"}
+_IMMATERIAL = {"routes": _CHOICES | {"b"}, "demand": _CHOICES | {"theta"}, "loads": _CHOICES | {"theta"}}
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +100,11 @@ class Problem:
 
     def change(self, **changes: Any) -> "Problem":
         """The same network under settings that differ in the named fields."""
-        return Problem.of(self.network, Settings(**changes).over(self.settings))
+        other = Problem.of(self.network, Settings(**changes).over(self.settings))
+        for part, immaterial in _IMMATERIAL.items():
+            if changes.keys() <= immaterial and (part == "routes" or part in vars(self)):
+                vars(other)[part] = getattr(self, part)
+        return other
 
     @cached_property
     def key(self) -> str:

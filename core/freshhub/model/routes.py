@@ -8,12 +8,13 @@ With k and l the hubs of a lane's two ends, and one stop if they are the same an
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from freshhub.arrays import Bools, Floats, Ints
+from freshhub.caching import cached_property
 from freshhub.model.products import paces
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 _ON_TIME = 1 + 1e-9
 _ALL = slice(None)
+_MARGINS_KEPT = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +59,13 @@ class Trips:
         return self.sales - self.cost
 
 
+class Totals(NamedTuple):
+    """`money` is summed over the lanes at mean demand, under the names that `Earnings` has."""
+
+    money: dict[str, float]
+    margin: Floats  # of each lane, per unit
+
+
 class Factors(NamedTuple):
     """The paper's case, in which a margin is  price · keep_ik · keep_kl · keep_lj − rates · distances."""
 
@@ -81,6 +90,8 @@ class Routes:
         self.by_hub: Bools = np.ones(len(lanes), dtype=bool)
         if problem.direct_trucks:
             self.by_hub = (lanes.flow < (problem.truckload or 0)) & (lanes.origin != lanes.destination)
+        # A curve prices the same few designs at each of its points.
+        self.totals_of = lru_cache(min(_MARGINS_KEPT // (len(lanes) or 1), 24))(self._totals_of)
 
     @property
     def factor(self) -> bool:
@@ -121,6 +132,17 @@ class Routes:
         direct = ~self.by_hub | (self.all_direct.margin > by_hub.margin)
         names = Trips.__dataclass_fields__
         return Trips(*(np.where(direct, getattr(self.all_direct, name), getattr(by_hub, name)) for name in names))
+
+    def totals(self, trips: Trips) -> Totals:
+        flow, transport, margin = self._lanes.flow, trips.transport, trips.margin
+        if not flow.all():  # A lane that is yet to appear has no truck rate.
+            transport, margin = np.where(flow > 0, transport, 0), np.where(flow > 0, margin, 0)
+        legs = dict(zip(("collection", "transfer", "distribution", "direct"), (transport @ flow).tolist(), strict=True))
+        values = {"revenue": self.price, "sales": trips.sales, "handling": trips.handling}
+        return Totals(legs | {name: float(each @ flow) for name, each in values.items()}, margin)
+
+    def _totals_of(self, hub_of: tuple[int, ...]) -> Totals:
+        return self.totals(self.trips(np.array(hub_of)))
 
     def trips_by_hub(self, hub_of: Ints) -> Trips:
         stops, time, ways = self._way(_ALL, hub_of[self._lanes.origin], hub_of[self._lanes.destination])

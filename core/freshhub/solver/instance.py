@@ -1,11 +1,11 @@
 """A problem turned into the solver's arrays. `kernels/tables.py` says what nodes, sites and columns are."""
 
 import copy
-from functools import cached_property
 
 import numpy as np
 
 from freshhub.arrays import Bools, Floats, Ints
+from freshhub.caching import cached_property
 from freshhub.model import capacity
 from freshhub.model.costs import PlaceAndPairCosts
 from freshhub.model.design import Design

@@ -1,7 +1,5 @@
 """The main page. Its first screen has the answer, the gain and the map; the details follow below."""
 
-import time
-
 import streamlit as st
 
 from freshhub.analysis.curve_parts import Curve
@@ -39,7 +37,7 @@ def show(problem: Problem) -> None:
         parts.map_chart(network, design, "map", height, width, view=view, clicked=_select)
         if tools:
             _map_tools(problem)
-    time.sleep(_HEAD_START)
+    work.pause(_HEAD_START)
 
     gain, comparing = _gain(problem, best)
     sentence = gain_story.headline(gain) if gain else "Working out what it gains…" if comparing else ""

@@ -1,13 +1,13 @@
 """A draft with the user's answers. Whatever has no answer has a suggestion, so the set-up is always complete."""
 
 import math
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from freshhub import geography
 from freshhub.arrays import Bools, Floats
+from freshhub.caching import cached_property
 from freshhub.io.reader.assembly.geometry import fitted_ratio
 from freshhub.io.reader.assembly.history import DAYS, whole_periods
 from freshhub.io.reader.table.names import Names
