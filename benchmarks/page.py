@@ -35,7 +35,8 @@ _BARE = (
 )
 # Resolves to the milliseconds from the next key press to the first frame with another drawing in the first chart.
 _WATCH = """() => {
-    const drawing = () => [...document.querySelector('.js-plotly-plot')?.querySelectorAll('.js-line') ?? []]
+    const lines = '.js-line, .shape-group path';
+    const drawing = () => [...document.querySelector('.js-plotly-plot')?.querySelectorAll(lines) ?? []]
         .map(line => line.getAttribute('d')).join();
     const before = drawing();
     window.redrawn = new Promise(resolve => addEventListener('keydown', () => {

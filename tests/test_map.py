@@ -25,11 +25,9 @@ def lines(design, view, dashed):
     """The pairs of places that are joined."""
     network = design.problem.network
     figure = go.Figure(network_map(network, design, view=view).to_dict())
-    place = {x: i for i, x in enumerate(basemap(network).points[:, 0].tolist())}
-    drawn = [trace for trace in figure.data[2:] if trace.mode == "lines" and bool(trace.line.dash) == dashed]
-    return {
-        frozenset((place[a], place[b])) for trace in drawn for a, b in zip(trace.x[::3], trace.x[1::3], strict=True)
-    }
+    place = {f"{x:.10g},{y:.10g}": i for i, (x, y) in enumerate(basemap(network).points.tolist())}
+    paths = "".join(shape.path for shape in figure.layout.shapes[2:] if bool(shape.line.dash) == dashed)
+    return {frozenset(place[end] for end in line.split("L")) for line in paths.split("M")[1:]}
 
 
 def test_direct_lanes_of_one_product(today):

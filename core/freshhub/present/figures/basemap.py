@@ -1,18 +1,15 @@
 """A network's places, and the land around them, projected onto a plane."""
 
 import functools
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from freshhub import geography
 from freshhub.arrays import Floats
 from freshhub.model.network import Network
-
-# Plotly sends an array as one block, but copies a list number by number, several times for each drawing.
-Outline = NDArray[np.float32]
+from freshhub.present.figures.style import path_of
 
 _DETAIL = 1 / 450  # Outlines are simplified to this share of the map's extent.
 _NEAR_COAST = 0.1  # The map widens by up to this share of its extent to show a coast whole.
@@ -20,14 +17,14 @@ _NEAR_COAST = 0.1  # The map widens by up to this share of its extent to show a 
 
 @dataclass(frozen=True)
 class Basemap:
-    """`land` and `borders` are indexed [axis, point], with NaN between the parts.
+    """`land` and `borders` are SVG paths.
 
     coasts: points that the map should show, so that it does not just cut off the land that a place is on.
     """
 
     points: Floats
-    land: Outline = field(default_factory=lambda: np.empty((2, 0), np.float32))
-    borders: Outline = field(default_factory=lambda: np.empty((2, 0), np.float32))
+    land: str = ""
+    borders: str = ""
     coasts: tuple[tuple[float, float], ...] = ()
 
 
@@ -58,11 +55,9 @@ def _projected(coordinates: bytes) -> Basemap:
     places = geopandas.GeoSeries.from_xy(lon, lat, crs=4326).to_crs(crs)
     tolerance = reach * 111 * _DETAIL
 
-    def path(lines: Any) -> Outline:
+    def path(lines: Any) -> str:
         projected = lines.dropna().segmentize(reach / 10).to_crs(crs)
-        parts = [np.array(line.coords) for line in projected[projected.length > 14 * tolerance].simplify(tolerance)]
-        gap = np.full((1, 2), np.nan)
-        return np.vstack([gap[:0], *(rows for part in parts for rows in (part, gap))]).T.astype(np.float32, order="C")
+        return path_of((line.coords for line in projected[projected.length > 14 * tolerance].simplify(tolerance)), 5)
 
     land, borders = (
         nearby[nearby.kind == kind].intersection(shapely.box(*window)).explode() for kind in ("land", "border")

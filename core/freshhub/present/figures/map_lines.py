@@ -6,7 +6,7 @@ import numpy as np
 
 from freshhub.arrays import Floats, Ints
 from freshhub.model.design import Design
-from freshhub.present.figures.style import Trace, scatter
+from freshhub.present.figures.style import Shape, path_of, shape
 
 MANY_PLACES = 80  # Beyond this, markers and lines are drawn finer.
 _MOST_TRUNKS = 15
@@ -31,22 +31,22 @@ class Traffic:
         ends, size = (self._origin, self._destination), len(self._points)
         return np.add(*(np.bincount(end, self._by_hub, size) for end in ends), dtype=float)
 
-    def trunks(self) -> list[Trace]:
+    def trunks(self) -> list[Shape]:
         ends = self._hub_of[self._origin], self._hub_of[self._destination]
         return self._weighted(*ends, self._by_hub, _MOST_TRUNKS, "Trunk line", (1, 2, 3.5, 6), color=_TRUNK)
 
-    def direct_lanes(self, most: int = _MOST_DIRECT) -> list[Trace]:
+    def direct_lanes(self, most: int = _MOST_DIRECT) -> list[Shape]:
         ends = self._origin, self._destination
         return self._weighted(
             *ends, self._direct, most, "Direct truck", (1, 1.5, 2.2, 3), color=_DIRECT, dash="4px,3px"
         )
 
-    def whole_routes(self, colours: Sequence[str]) -> list[Trace]:
+    def whole_routes(self, colours: Sequence[str]) -> list[Shape]:
         """For the few lanes of one place, where none need be left out."""
         return [*self.trunks(), *self.spokes(colours), *self.direct_lanes(_MOST_LEGS)]
 
-    def spokes(self, colours: Sequence[str]) -> list[Trace]:
-        """One trace for each colour and weight, because the browser's time goes by the trace."""
+    def spokes(self, colours: Sequence[str]) -> list[Shape]:
+        """One shape for each colour and weight, because the browser's time goes by the shape."""
         widths = (1.0, 2.0, 3.5) if len(self._points) <= MANY_PLACES else (0.5, 1.1, 2.2)
         volume = self.through_hubs
         weights = np.minimum(4 * volume / (volume.max() or 1), 2).astype(int)
@@ -60,7 +60,7 @@ class Traffic:
 
     def _weighted(
         self, one: Ints, other: Ints, flow: Floats, most: int, name: str, widths: Sequence[float], **line: str
-    ) -> list[Trace]:
+    ) -> list[Shape]:
         """The heaviest lines between two places, both ways together, in four weights."""
         size, used = len(self._points), (flow > 0) & (one != other)
         pairs, position = np.unique((np.minimum(one, other) * size + np.maximum(one, other))[used], return_inverse=True)
@@ -74,7 +74,5 @@ class Traffic:
             for weight, lines in classes.items()
         ]
 
-    def _lines(self, pairs: Iterable[tuple[int, int]], name: str, **line: str | float) -> Trace:
-        ends = self._points[np.array(list(pairs))]
-        x, y = ([value for pair in ends[:, :, axis].tolist() for value in (*pair, None)] for axis in (0, 1))
-        return scatter(x, y, name, mode="lines", line=line)
+    def _lines(self, pairs: Iterable[tuple[int, int]], name: str, **line: str | float) -> Shape:
+        return shape(path_of(self._points[np.array(list(pairs))].tolist()), line, name)

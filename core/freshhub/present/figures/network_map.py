@@ -13,7 +13,7 @@ from freshhub.present.figures.basemap import Basemap, basemap
 from freshhub.present.figures.hub_colours import hub_colours
 from freshhub.present.figures.labels import place_labels
 from freshhub.present.figures.map_lines import MANY_PLACES, Traffic
-from freshhub.present.figures.style import GREEN, GREY, RED, Trace, figure, hover, plain, scatter
+from freshhub.present.figures.style import GREEN, GREY, RED, Shape, Trace, figure, hover, plain, scatter, shape
 from freshhub.present.words import amount, money, number
 
 # Its name in the legend, the places, and the symbol with its colour and size.
@@ -61,16 +61,16 @@ def network_map(
         offers = network.offers
         steps = (offers.capacity[hubs] < design.capacities[:, None]).sum(axis=1)
         diameters[hubs] *= 0.75 + 0.6 * steps / max(offers.most - 1, 1)
-    traces, colours = _land(base), [GREY] * network.size
+    shapes, colours = _land(base), [GREY] * network.size
     marks = _marked(design, against) if design else []
     if design:
         traffic = Traffic(design, flow, points)
         colours = _colours(design, against, points, traffic.through_hubs)
         if view.place is None:
-            traces += [*(traffic.direct_lanes() if view.direct else ()), *traffic.trunks(), *traffic.spokes(colours)]
+            shapes += [*(traffic.direct_lanes() if view.direct else ()), *traffic.trunks(), *traffic.spokes(colours)]
         else:
             own = (lanes.origin == view.place) | (lanes.destination == view.place)
-            traces += Traffic(design, flow * own, points).whole_routes(colours)
+            shapes += Traffic(design, flow * own, points).whole_routes(colours)
     if view.place is not None:
         marks.append(("", [view.place], "circle-open", GREEN, 26))
 
@@ -85,6 +85,7 @@ def network_map(
     shown = np.arange(network.size) if view.product is None else np.flatnonzero(volume)
     centre, scale, frame = _framing(base, network.geographic, size)
     covered = np.intersect1d(shown, _under_hubs(network, points * scale, hubs, volume))
+    traces = [scatter([None], [None], it["name"], mode="lines", line=it["line"]) for it in shapes if it["name"]]  # key
     traces += [*_marks(marks, points), markers(covered, "", "circle", answering=False)]
     traces += [markers(np.setdiff1d(shown, [*hubs, *covered]), "Place", "circle"), markers(hubs, "Hub", "diamond")]
 
@@ -99,6 +100,7 @@ def network_map(
     return figure(
         [trace for trace in traces if len(trace["x"])],
         size[1],
+        shapes=[each for each in shapes if each["path"]],
         xaxis={"visible": False, "range": [west, east]},
         yaxis={"visible": False, "range": [south, north], "scaleanchor": "x"},
         margin={"l": 0, "r": 0, "t": 0, "b": _LEGEND_HEIGHT, "pad": 0},
@@ -109,11 +111,9 @@ def network_map(
     )  # fmt: skip
 
 
-def _land(base: Basemap) -> list[Trace]:
+def _land(base: Basemap) -> list[Shape]:
     coast = {"color": "rgba(128,134,128,0.55)", "width": 0.8}
-    land = scatter([], [], mode="lines", line=coast, fill="toself", fillcolor="rgba(140,160,125,0.17)")
-    borders = scatter([], [], mode="lines", line=coast | {"width": 0.5})
-    return [trace | {"x": x, "y": y} for trace, (x, y) in ((land, base.land), (borders, base.borders))]
+    return [shape(base.land, coast, fill="rgba(140,160,125,0.17)"), shape(base.borders, coast | {"width": 0.5})]
 
 
 def _framing(base: Basemap, geographic: bool, size: tuple[int, int]) -> tuple[Floats, float, Floats]:

@@ -1,7 +1,7 @@
 """What all charts share. The colours work on a light and on a dark page."""
 
 import html
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +11,7 @@ from freshhub.model.problem import Problem
 from freshhub.present import sliders, story
 from freshhub.present.words import money_unit
 
-Trace = dict[str, Any]
+Trace = Shape = dict[str, Any]
 
 # Colour-blind-safe: Okabe and Ito's set without black and yellow.
 PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9")
@@ -58,6 +58,16 @@ def scatter(x: Sequence[Any], y: Sequence[Any], name: str = "", hovers: Sequence
     """A trace that is in the legend only if it has a `name`, and answers the mouse only if it has `hovers`."""
     trace = {"type": "scatter", "x": list(x), "y": list(y), "name": plain(name), "showlegend": bool(name)}
     return trace | ({"hovertext": list(hovers), "hoverinfo": "text"} if hovers else {"hoverinfo": "skip"}) | options
+
+
+def path_of(lines: Iterable[Iterable[Sequence[float]]], digits: int = 10) -> str:
+    """Lines through these points, as an SVG path."""
+    return "".join("M" + "L".join(f"{x:.{digits}g},{y:.{digits}g}" for x, y in line) for line in lines)
+
+
+def shape(path: str, line: dict[str, Any], name: str = "", fill: str = "rgba(0,0,0,0)") -> Shape:
+    """Lines below the traces that do not answer the mouse. A browser draws them in half the time of a trace."""
+    return {"type": "path", "path": path, "line": line, "name": name, "fillcolor": fill, "opacity": 1, "layer": "below"}
 
 
 def figure(traces: Sequence[Trace], height: int, **layout: Any) -> go.Figure:
