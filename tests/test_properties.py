@@ -14,7 +14,8 @@ from freshhub.model.routes import Routes
 from freshhub.model.settings import Settings
 from freshhub.model.sizes import Size
 from freshhub.solver import instance as instances
-from freshhub.solver import screening, smoothing, tree
+from freshhub.solver import master, screening, smoothing, tree
+from freshhub.solver.branch import Branch
 from freshhub.solver.crew import Crew
 from freshhub.solver.cuts import additive_cost
 from freshhub.solver.fitting import splits_nowhere
@@ -24,6 +25,7 @@ from freshhub.solver.kernels.loads import overload
 from freshhub.solver.local_search import LocalSearch
 from freshhub.solver.relaxation import Relaxation
 from freshhub.solver.run import load_kernels, run
+from freshhub.solver.splits import Splitter
 from freshhub.solver.watch import Watch
 from tests.networks import best_profit, every_design, profits, random_problem
 from tests.planning import best_plan, plan_profits, random_plan
@@ -63,6 +65,8 @@ def without(monkeypatch):
             monkeypatch.setattr(
                 screening, "_IN_BRANCH", screening.Effort(steps=5, pace=0.1, passes=1, span=1, progress=1)
             )
+        if "master" in steps:
+            monkeypatch.setattr(master, "MOST_NODES", 0)
         if "whole blocks" in steps:
             for module, name, value in (
                 (screening, "LARGEST_CUT", 0),
@@ -72,6 +76,7 @@ def without(monkeypatch):
                 monkeypatch.setattr(module, name, value)
         if "one thread" in steps:
             monkeypatch.setattr(Crew, "_has_spare_core", lambda _: True)
+            monkeypatch.setattr(Crew, "hands", 2)
             monkeypatch.setattr(instances, "RUN_ENTRIES", 100)
             monkeypatch.setattr(tree, "MOST_BYTES", 5000)
 
@@ -81,8 +86,10 @@ def without(monkeypatch):
 @pytest.mark.parametrize(
     ("steps", "count"),
     [((), 150), (("local search",), 100), (("listing",), 80), (("local search", "listing", "root"), 60),
+     (("local search", "listing", "root", "master"), 30),
      (("local search", "listing", "whole blocks"), 40), (("local search", "listing", "root", "one thread"), 30)],
-    ids=["whole", "listing alone", "without listing", "mostly branching", "nearest sites only", "two threads, depth first"],
+    ids=["whole", "listing alone", "without listing", "mostly branching", "without a master", "nearest sites only",
+         "two threads, depth first"],
 )  # fmt: skip
 @MODELS
 @pytest.mark.slow
@@ -120,6 +127,23 @@ def test_smoothing_that_runs_wild_costs_time_but_not_exactness(without, monkeypa
     for seed in range(25):
         problem = random_problem(seed, 6)
         assert_profit(solved(problem), best_profit(problem), seed)
+
+
+@pytest.mark.parametrize("value", [np.nan, 1e9, -3.0])
+@pytest.mark.slow
+def test_a_master_that_runs_wild_costs_time_but_not_exactness(without, monkeypatch, value):
+    without("local search", "listing", "root")
+    generate, spoilt = master.generate, []
+
+    def with_a_spoilt_basis(pool, *rest):
+        spoilt.append(pool.program.inverse[:, ::3].fill(value))
+        generate(pool, *rest)
+
+    monkeypatch.setattr(master, "generate", with_a_spoilt_basis)
+    for seed in range(20):
+        problem = random_plan(seed, 5).change(capacitated=True)
+        assert_profit(solved(problem), best_plan(problem), seed)
+    assert len(spoilt) > 20
 
 
 @pytest.mark.parametrize(("method", "size", "count"), [("fast", 6, 40), ("direct", 4, 15)])
@@ -236,6 +260,44 @@ def test_no_bound_or_reduction_cuts_off_a_better_design(make):
         assert left.allowed[nodes, designs[costs < cutoff - slack]].all(), seed
         checked += 1
     assert checked > 50
+
+
+@pytest.mark.slow
+def test_masters_never_overstate_a_design_and_splits_lose_none():
+    """Down a random path, with a cutoff that leaves many designs. Each must be in exactly one part of each split."""
+    checked, with_quotas, nodes = 0, 0, np.arange(5)
+    for seed in range(150):
+        problem, random = random_plan(seed, 5).change(capacitated=True), np.random.default_rng(seed)
+        instance, designs = Instance(problem), np.array(list(every_design(problem)))
+        costs = -plan_profits(problem, designs)
+        designs, costs = designs[np.isfinite(costs)], costs[np.isfinite(costs)]
+        if not instance.limited or len(costs) < 10:
+            continue
+        incumbent = Incumbent(problem, Watch())
+        scale = incumbent.offer(designs[costs.argmax()]).scale
+        designs = np.array([instance.columns_of(price(problem, each)) for each in designs])
+        built = (designs[:, instance.columns.node] == np.arange(instance.width)).astype(float)
+        branch = Branch.root(instance, incumbent, instance.settled(instance.options())[0])
+        branch.blend_in_cut(instance, incumbent, 1.0)
+        inside = np.ones(len(costs), dtype=bool)
+        while inside.sum() > 1:
+            branch.blend_in_weights(instance, 1.0)
+            branch.follow_master(instance, incumbent, 0.01 * scale)
+            assert (branch.cost[nodes, designs[inside]].sum(axis=1) <= costs[inside] + 1e-8 * scale).all(), seed
+            relaxation = Relaxation(instance, branch.allowed, branch.cost, branch.mu, branch.weights)
+            assert relaxation.reduce(np.inf, slack=0.01 * scale)[0] <= costs[inside].min() + 1e-8 * scale, seed
+            checked, with_quotas = checked + 1, with_quotas + bool(branch.legacy.quotas)
+            branch.narrow(branch.allowed, random.random(branch.allowed.shape) ** 4, 1.0)
+            parts = Splitter(instance).parts(branch)
+            held = [
+                part.allowed[nodes, designs].all(axis=1)
+                & np.all([built @ quota.counts >= quota.least for quota in part.legacy.quotas], axis=0)
+                for part in parts
+            ]
+            assert (np.sum(held, axis=0) == inside).all(), seed
+            branch, inside = max(zip(parts, held, strict=True), key=lambda both: both[1].sum() * random.random())
+    assert checked > 200
+    assert with_quotas > 50
 
 
 @pytest.mark.parametrize("make", [random_problem, random_plan])

@@ -11,7 +11,11 @@ from freshhub.arrays import Bools, Floats
 from freshhub.solver.cuts import additive_cost
 from freshhub.solver.incumbent import Incumbent
 from freshhub.solver.instance import Instance
+from freshhub.solver.master import Legacy, Master
+from freshhub.solver.relaxation import Relaxation
 from freshhub.solver.smoothing import Smoothing
+
+_MOST_CUTS = 10  # that one master asks for
 
 
 @dataclass
@@ -28,6 +32,7 @@ class Branch:
     smoothing: Smoothing | None = None
     smooth_mu: Floats | None = None  # the μ that the smoothing gave last
     hubs_fixed: bool = False
+    legacy: Legacy | None = None  # of the last master
 
     @classmethod
     def root(cls, instance: Instance, incumbent: Incumbent, allowed: Bools) -> "Branch":
@@ -43,7 +48,7 @@ class Branch:
 
     @property
     def bytes(self) -> int:
-        return 8 * (4 * self.cost.size + (self.smoothing.size if self.smoothing else 0))
+        return 8 * (4 * self.cost.size + sum(each.size for each in (self.smoothing, self.legacy) if each))
 
     def part(self, allowed: Bools) -> "Branch":
         return replace(self, allowed=allowed, smoothing=self.smoothing and self.smoothing.branched())
@@ -70,6 +75,26 @@ class Branch:
         # What whole nodes and the true need added to the last μ is likely to hold again.
         lead = 0 if self.smooth_mu is None or not instance.limited else self.mu - self.smooth_mu
         self.cost, self.mu, self.smooth_mu, self.shares = cost, mu + lead, mu, shares
+
+    def follow_master(self, instance: Instance, incumbent: Incumbent, unit: float) -> None:
+        """Take the cost, the design and μ from a master, which is given cuts until they gain little.
+
+        Each is made between the master's design and those before it (the in-out method of Ben-Ameur and Neto).
+        """
+        legacy, gaps = self.legacy or Legacy(self.cost, self.mu), list[float]()
+        start = Relaxation(instance, self.allowed, legacy.cost, legacy.mu, self.weights)
+        start.pack_the_sure(unit)
+        master, core = Master(start, legacy, self.shares, unit), self.shares
+        for turn in range(_MOST_CUTS):
+            self.narrow(self.allowed, master.climb(incumbent.cutoff), 1 - 1e-6)
+            gaps.append(incumbent.cutoff - master.bound)
+            if gaps[-1] <= 0 or (turn > 1 and gaps[-1] > 0.95 * gaps[-3]):
+                break
+            core = 0.6 * core + 0.4 * self.shares if turn else self.shares
+            cut = additive_cost(instance, incumbent, self.allowed, core)
+            if (cut * core).sum() - master.bound < 0.1 * gaps[-1] or not master.add_cut(cut, self.shares):
+                break
+        self.cost, self.mu, self.legacy = master.result()
 
     def blend_in_weights(self, instance: Instance, share: float) -> None:
         """Move the load weights towards those that are exact for the nodes that gain most for their size."""

@@ -21,6 +21,11 @@ class Crew:
         self._spare = False
         self._busy = threading.Lock()
 
+    @property
+    def hands(self) -> int:
+        """How many threads the work was last shared between."""
+        return 1 + self._spare
+
     def share(self, items: Sequence[T], work: Callable[[T, int], object]) -> None:
         """Call `work` on each item, with the number of the hand that took it: 0, or 1 for the second thread."""
         waiting = iter(items)

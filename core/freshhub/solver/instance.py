@@ -10,7 +10,7 @@ from freshhub.model import capacity
 from freshhub.model.costs import PlaceAndPairCosts
 from freshhub.model.design import Design
 from freshhub.model.problem import Problem
-from freshhub.solver.kernels.loads import load_weights
+from freshhub.solver.kernels.loads import weigh_columns
 from freshhub.solver.kernels.settling import settle
 from freshhub.solver.kernels.tables import Columns, Costs, Links
 from freshhub.solver.room import room_of
@@ -120,9 +120,8 @@ class Instance:
             return np.tile(room.alone[:, 0], (self.width, 1))
         weights, key = np.zeros((self.width, self.size)), np.where(allowed, -priority, np.inf)
         key[self.home] = -np.inf
-        orders, counts = np.argsort(key.T, axis=1), allowed.sum(axis=0)
-        for k in np.flatnonzero(np.isfinite(columns.limit) & allowed[self.home]).tolist():
-            load_weights(room, orders[k, : counts[k]].copy(), columns.limit[k], weights[k])
+        counts = allowed.sum(axis=0) * (np.isfinite(columns.limit) & allowed[self.home])
+        weigh_columns(room, np.argsort(key.T.copy(), axis=1), counts, columns.limit, weights)
         return weights
 
     def options(self) -> Bools:

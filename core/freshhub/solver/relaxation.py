@@ -1,7 +1,7 @@
 """An additive under-estimate of the cost with its multipliers: the source of every bound and reduction.
 
 Bounds are computed here from the multipliers, and hold whatever their quality. So no proof rests
-on an objective value that the LP solver reports.
+on an objective value that a linear program reports.
 """
 
 import math
@@ -58,9 +58,9 @@ class Relaxation:
         """Of each column."""
         return lagrange.probe(self.additive, self.instance.room, self.mu)[1]
 
-    def reduce(self, cutoff: float) -> tuple[float, Reduced | None]:
-        """The bound, and the options that a design below `cutoff` can use, if any."""
-        bound, worth, bounds = lagrange.probe(self.additive, self.instance.room, self.mu)
+    def reduce(self, cutoff: float, slack: float = 0.0) -> tuple[float, Reduced | None]:
+        """The bound, and the options that a design below `cutoff` can use, if any. `slack` trades bound for speed."""
+        bound, worth, bounds = lagrange.probe(self.additive._replace(slack=slack), self.instance.room, self.mu)
         bounds[~self.allowed] = np.inf
         rounding = _ROUNDING * float(np.abs(self.mu).sum())
         bound, cutoff = max(bound, float(bounds.min(axis=1).max())), cutoff + rounding

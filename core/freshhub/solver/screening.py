@@ -2,7 +2,8 @@
 
 Each round improves an additive cost that no design undercuts, bounds it (`relaxation.py`), and tries to list what
 is left. The cost comes from averaged cuts, which are quick and follow tight capacities well, or from smoothing,
-which gets much closer where capacities matter less. The root tries both, and its branches go on with the better.
+which gets much closer where capacities matter less. The root tries both, and its branches go on with the better;
+or, with capacities and few enough nodes, with a master (`master.py`), which is slower but never stalls.
 """
 
 import itertools
@@ -12,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from freshhub.arrays import Floats
+from freshhub.solver import master
 from freshhub.solver.branch import Branch
 from freshhub.solver.incumbent import Incumbent
 from freshhub.solver.instance import Instance
@@ -45,6 +47,7 @@ class Screening:
         self.instance, self.incumbent = instance, incumbent
         self.search = LocalSearch(instance, incumbent)
         self._allocated: set[bytes] = set()
+        self._has_master = instance.limited and not instance.costless and instance.size <= master.MOST_NODES
         self._reach = 1e3  # Listing is tried on branches with fewer designs than e to this power.
 
     def tighten_root(self, root: Branch) -> bool:
@@ -64,6 +67,9 @@ class Screening:
             return False
         if root.bound <= averaged.bound:
             root.cost, root.mu, root.smoothing = averaged.cost, averaged.mu, None
+        if self._has_master and self._is_wide(root):
+            return self._by_master(root)
+        if root.smoothing is None:
             return self._rounds(root, _AT_ROOT, first)
         if instance.limited and root.allowed.sum() < 5000:
             smoothing, root.smoothing, before = root.smoothing, None, root.bound
@@ -74,7 +80,38 @@ class Screening:
         return True
 
     def tighten(self, branch: Branch) -> bool:
-        return self._rounds(branch, _IN_BRANCH)
+        return self._by_master(branch) if self._has_master else self._rounds(branch, _IN_BRANCH)
+
+    def _by_master(self, branch: Branch) -> bool:
+        """Again for as long as that halves the options."""
+        instance, incumbent, branch.smoothing, tailing = self.instance, self.incumbent, None, False
+        while not tailing:
+            unit = float(np.clip(incumbent.cutoff - branch.bound, 1e-6 * incumbent.scale, incumbent.scale))
+            branch.narrow(branch.allowed, branch.shares, 1.0)
+            branch.blend_in_weights(instance, 0.5)
+            branch.follow_master(instance, incumbent, unit)
+            relaxation = Relaxation(instance, branch.allowed, branch.cost, branch.mu, branch.weights)
+            bound, left = relaxation.reduce(incumbent.cutoff, master.SLACK * unit)
+            branch.bound = max(branch.bound, bound)
+            if left is None:
+                return False
+            tailing = 2 * left.allowed.sum() > branch.allowed.sum()
+            branch.narrow(left.allowed, branch.shares, 1.0)
+            if self._is_settled(branch):
+                return False
+            if tailing:
+                self._round_off(branch, relaxation, at_root=False)
+            if self._listed(branch, relaxation, left, 0, tailing):
+                return False
+        return True
+
+    def _is_settled(self, branch: Branch) -> bool:
+        """Whether one design is left, which is then priced."""
+        if settled := branch.allowed.sum() == self.instance.size:
+            self.incumbent.offer(self.instance.columns.node[branch.allowed.argmax(axis=1)])
+        else:
+            self.incumbent.watch.check()
+        return bool(settled)
 
     def _guessed_start(self, root: Branch) -> Relaxation:
         """Prices for the smoothing to start from, where even one cut takes long. They bound nothing."""
@@ -107,14 +144,15 @@ class Screening:
             if left is None:
                 return False
             branch.narrow(left.allowed, fractional, 0.7 if at_root or turn else 1.0)
-            if (options := int(left.allowed.sum())) == instance.size:
-                incumbent.offer(instance.columns.node[left.allowed.argmax(axis=1)])
+            if self._is_settled(branch):
                 return False
 
-            incumbent.watch.check()
+            options = int(left.allowed.sum())
             left_to_do.append((incumbent.cutoff - branch.bound) * options)
             span = 8 if at_root and options > 2500 and not branch.smoothing else effort.span
             tailing = len(left_to_do) > span and left_to_do[-1] > (1 - effort.progress) * left_to_do[-1 - span]
+            if tailing and self._has_master and self._is_wide(branch):
+                break
             if tailing and not self._has_room(branch):
                 return False
             if tailing:
@@ -138,6 +176,7 @@ class Screening:
         """Make the most of the hubs that the branch likes best: by a patient search, and where it is quick, exactly."""
         instance, hubs, wide = self.instance, self.search.rounded(branch.shares), self._is_wide(branch)
         patience = (_PATIENCE if wide else 10) if instance.limited else 0
+        patience //= 3 if branch.legacy else 1  # A master's design is near to a good one.
         self.search.start_from(
             hubs, np.where(branch.allowed, -branch.shares, 1), 10 if at_root and wide else 0, patience
         )

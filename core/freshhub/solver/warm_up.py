@@ -38,6 +38,7 @@ def use_every_kernel() -> None:
     solve_fast(incumbent)
     splits_nowhere(instance)
     root = Branch.root(instance, incumbent, instance.options())
+    root.follow_master(instance, incumbent, 1.0)
     smoothing = Smoothing(
         Relaxation(instance, root.allowed, root.cost, root.mu, root.weights), incumbent, 1.0, widest=2
     )

@@ -37,6 +37,7 @@ class Packing(NamedTuple):
     at_level: Floats
     bounds: Floats  # these have one entry a level
     trial: Floats
+    passed: Floats  # one number: the lowest bound of the packings that were not looked for
 
 
 @building_kernel
@@ -57,6 +58,7 @@ def packing_space(room: Room, width: int, slack: float) -> Packing:
         np.zeros(levels),
         np.zeros(levels),
         np.zeros(levels),
+        np.zeros(1),
     )
 
 
@@ -102,7 +104,7 @@ def pack_whole(sack: Sack, room: Room, space: Packing) -> float:
         space.hub_of[i] = 0 if sack.share[i] > 0 else -1
     if toll == 0 and overload(room, sack.limit, 0, space.hub_of) == 0:
         return fractional
-    count = _worthwhile(sack, -1.0, space)
+    count, space.passed[0] = _worthwhile(sack, -1.0, space), np.inf
     for place in range(count):
         space.items[place] = sack.order[place]
     linear = room.gamma == 0 and room.radius == 0 and len(room.shared) == 0
@@ -110,7 +112,7 @@ def pack_whole(sack: Sack, room: Room, space: Packing) -> float:
         worth = _pack_by_levels(sack, room, space, count)
     else:
         worth = _branch(sack, room, space, count, np.inf, not linear and count <= _MOST_CHECKED)
-    return max(worth - space.slack, fractional) if worth >= fractional else pack_fractions(sack, space)[0]
+    return max(min(worth, space.passed[0]), fractional) if worth >= fractional else pack_fractions(sack, space)[0]
 
 
 @inner_kernel
@@ -146,12 +148,12 @@ def _pack_by_levels(sack: Sack, room: Room, space: Packing, count: int) -> float
             if bounds[g] < bounds[level]:
                 level = g
         if bounds[level] >= best - space.slack:
-            return best
+            return min(best, bounds[level])
         if level == tried:
             at_level = Sack(home, limit - room.levels[level], c, mu, weights, share, order)
             worth = _branch(at_level, room, space, count, best, False)
             order[-1] = level if worth < best else order[-1]
-            best, bounds[level] = min(best, worth if worth > -np.inf else bounds[level] + space.slack), np.inf
+            best, bounds[level] = min(best, worth if worth > -np.inf else bounds[level]), np.inf
 
 
 @inline_kernel
@@ -216,6 +218,7 @@ def _branch(sack: Sack, room: Room, space: Packing, count: int, best: float, che
                     break
                 worth, left = worth + c[i] - mu[i], left - weights[i]
             continue
+        space.passed[0] = min(space.passed[0], bound)
         if position == count and worth < best:
             best = worth
             for i in items[:count]:

@@ -43,7 +43,7 @@ class Choice(NamedTuple):
 
 
 @building_kernel
-def _choice_for(bound: Additive) -> Choice:
+def choice_for(bound: Additive) -> Choice:
     size, count = len(bound.forced), 0
     order = np.zeros(size, np.int64)
     for k in bound.usable:
@@ -53,7 +53,7 @@ def _choice_for(bound: Additive) -> Choice:
 
 
 @inner_kernel
-def _choose(bound: Additive, worth: Floats, choice: Choice) -> tuple[float, float, float]:
+def choose(bound: Additive, worth: Floats, choice: Choice) -> tuple[float, float, float]:
     """The worth of the best choice of sites, of the last site in, and of the first one out."""
     count, forced, chosen = bound.columns.hubs, bound.forced, choice.chosen
     total, slots, last_in, first_out = 0.0, count, -np.inf, np.inf
@@ -77,7 +77,7 @@ def _choose(bound: Additive, worth: Floats, choice: Choice) -> tuple[float, floa
 
 
 @inner_kernel
-def _pack_each(bound: Additive, mu: Floats, space: Packing, served: Floats, worth: Floats, toll: Floats) -> None:
+def pack_each(bound: Additive, mu: Floats, space: Packing, served: Floats, worth: Floats, toll: Floats) -> None:
     """With nodes that may be split."""
     for k in bound.usable:
         sack = Sack(
@@ -87,7 +87,7 @@ def _pack_each(bound: Additive, mu: Floats, space: Packing, served: Floats, wort
 
 
 @inner_kernel
-def _exact_worth(bound: Additive, room: Room, k: int, mu: Floats, space: Packing, served: Floats) -> float:
+def exact_worth(bound: Additive, room: Room, k: int, mu: Floats, space: Packing, served: Floats) -> float:
     sack = Sack(
         bound.columns.node[k], bound.columns.limit[k], bound.c[k], mu, bound.weights[k], served[k], space.orders[k]
     )
@@ -128,7 +128,7 @@ def ascend(bound: Additive, room: Room, climb: Climb, target: float, steps: int)
     width, n = bound.c.shape
     mu, design, pace, memory = climb
     served, worth, slack = np.zeros((width, n)), np.zeros(width), np.zeros(n)
-    size, space, choice = _step_sizes(bound, room), packing_space(room, width, bound.slack), _choice_for(bound)
+    size, space, choice = _step_sizes(bound, room), packing_space(room, width, bound.slack), choice_for(bound)
     rough, toll, trial = np.zeros(width, np.bool_), np.zeros(width), mu.copy()
     known, known_at = np.full(width, -np.inf), np.zeros((width, n))
     best, failures = -np.inf, 0
@@ -136,18 +136,18 @@ def ascend(bound: Additive, room: Room, climb: Climb, target: float, steps: int)
         prices = 0.0
         for i in range(n):
             prices, slack[i] = prices + trial[i], 1.0
-        _pack_each(bound, trial, space, served, worth, toll)
+        pack_each(bound, trial, space, served, worth, toll)
         for k in bound.usable:
             rough[k] = bound.columns.limit[k] < np.inf
             if known[k] > worth[k]:
                 worth[k] = max(worth[k], known[k] - _most_gained(bound, k, known_at[k], trial))
         value, settled = 0.0, False
         while not settled:  # Only the chosen columns need their exact worth.
-            value, settled = prices + _choose(bound, worth, choice)[0], True
+            value, settled = prices + choose(bound, worth, choice)[0], True
             for s in choice.order:
                 k = choice.column[s]
                 if choice.chosen[s] and rough[k]:
-                    worth[k] = _exact_worth(bound, room, k, trial, space, served)
+                    worth[k] = exact_worth(bound, room, k, trial, space, served)
                     rough[k], settled, known[k] = False, False, worth[k]
                     for i in range(n):
                         known_at[k, i] = trial[i]
@@ -185,13 +185,13 @@ def probe(bound: Additive, room: Room, mu: Floats) -> tuple[float, Floats, Float
     worth, split, toll, without = np.full(width, np.inf), np.zeros(width), np.zeros(width), np.zeros(width)
     space, choice, served, bounds = (
         packing_space(room, width, bound.slack),
-        _choice_for(bound),
+        choice_for(bound),
         np.zeros((width, n)),
         np.full((n, width), np.inf),
     )
-    _pack_each(bound, mu, space, served, split, toll)
+    pack_each(bound, mu, space, served, split, toll)
     for k in bound.usable:
-        worth[k] = _exact_worth(bound, room, k, mu, space, served)
+        worth[k] = exact_worth(bound, room, k, mu, space, served)
     base = 0.0
     for i in range(n):
         base += mu[i]
@@ -200,14 +200,14 @@ def probe(bound: Additive, room: Room, mu: Floats) -> tuple[float, Floats, Float
         for k in bound.usable:
             gain = 0.0 if columns.node[k] == i else min(0.0, c[k, i] + toll[k] * weights[k, i] - mu[i])
             without[k] = max(worth[k], split[k] - gain)
-        total, last_in, _ = _choose(bound, without, choice)
+        total, last_in, _ = choose(bound, without, choice)
         for k in bound.usable:
             serving, s = worth[k], columns.site[k]
             if columns.node[k] != i:
                 serving += max(0.0, c[k, i] - mu[i])
                 serving = max(serving, split[k] + max(0.0, c[k, i] + toll[k] * weights[k, i] - mu[i]))
             bounds[i, k] = base + total + serving - (choice.worth[s] if choice.chosen[s] else last_in)
-    total, last_in, first_out = _choose(bound, worth, choice)
+    total, last_in, first_out = choose(bound, worth, choice)
     for s in choice.order:  # A node that goes elsewhere is not a hub.
         if choice.chosen[s] and not bound.forced[s]:
             i = columns.node[columns.start[s]]

@@ -124,6 +124,14 @@ def marginal_weights(room: Room, hub: int, hub_of: Ints, weights: Floats) -> flo
 
 
 @kernel
+def weigh_columns(room: Room, orders: Ints, counts: Ints, limits: Floats, weights: Floats) -> None:
+    """Fill the weights of each column, for so many of the nodes in its order."""
+    for k in range(len(orders)):
+        if counts[k]:
+            load_weights(room, orders[k, : counts[k]], limits[k], weights[k])
+
+
+@building_kernel
 def load_weights(room: Room, order: Ints, limit: float, weights: Floats) -> None:
     """Fill `weights` with what each node adds when the nodes join in this order. Those left out add nothing.
 

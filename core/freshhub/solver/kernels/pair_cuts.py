@@ -2,11 +2,15 @@
 
 from typing import NamedTuple
 
-from freshhub.arrays import Floats, Ints
-from freshhub.solver.kernels import vector_kernel
+import numpy as np
+
+from freshhub.arrays import Bools, Floats, Ints
+from freshhub.solver.kernels import kernel, vector_kernel
 from freshhub.solver.kernels.rows import HUGE, Bench, fill_block, least, turn_to
 from freshhub.solver.kernels.tables import Costs
 from freshhub.solver.kernels.transport import Transport, transport_duals
+
+WIDEST_SUPPORT = 4  # Only so many of a node's largest shares count.
 
 
 class Point(NamedTuple):
@@ -17,6 +21,30 @@ class Point(NamedTuple):
     used: Ints  # how many options of each node have a share
     rank: Ints  # [node, order]: those options, counted from the node's first
     share: Floats  # [node, order]: their shares, which add up to one
+
+
+@kernel
+def point_of(possible: Bools, shares: Floats) -> Point:
+    """Both are [node, site]."""
+    n, sites = possible.shape
+    start, site, used = np.zeros(n + 1, np.int64), np.zeros(n * sites, np.int64), np.zeros(n, np.int64)
+    rank, share = np.zeros((n, WIDEST_SUPPORT + 1), np.int64), np.zeros((n, WIDEST_SUPPORT + 1))
+    for i in range(n):
+        start[i + 1], total = start[i], 0.0
+        for s in range(sites):
+            if possible[i, s]:
+                own, at = max(shares[i, s], 0.0) + 1e-30, WIDEST_SUPPORT
+                while at > 0 and share[i, at - 1] < own:
+                    share[i, at], rank[i, at], at = share[i, at - 1], rank[i, at - 1], at - 1
+                share[i, at], rank[i, at] = own, start[i + 1] - start[i]
+                site[start[i + 1]] = s
+                start[i + 1] += 1
+        while used[i] < WIDEST_SUPPORT and share[i, used[i]] > 1e-7 * share[i, 0]:
+            total += share[i, used[i]]
+            used[i] += 1
+        for at in range(used[i]):
+            share[i, at] /= total
+    return Point(start, site[: start[n]], used, rank, share)
 
 
 @vector_kernel
