@@ -11,7 +11,8 @@ from freshhub.model.problem import Problem
 from freshhub.present import sliders, story
 from freshhub.present.words import money_unit
 
-Trace = Shape = dict[str, Any]
+Trace = dict[str, Any]
+Shape = dict[str, Any]
 
 # Colour-blind-safe: Okabe and Ito's set without black and yellow.
 PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9")
