@@ -121,7 +121,11 @@ class PlaceAndPairCosts:
         )
 
     def stakes(self) -> Floats:
-        """For each pair, roughly how much its two hubs matter together, beyond what each does alone."""
+        """For each pair, roughly how much its two hubs matter together, beyond what each does alone.
+
+        A sample of hubs can miss those that beat a direct truck, so every lane also gets a share of the average.
+        """
+        flows = self._all.flow[self._between]
         if self.factored:
             distance, keep = (np.abs(leg - leg.diagonal()).mean() for leg in self.legs[:2])
             per_unit = 2 * (self._routes.factors.rates[1] * distance + self._routes.price[self._between] * keep)
@@ -129,10 +133,9 @@ class PlaceAndPairCosts:
             samples = int(np.clip(1e6 // (len(self._between) + 1), 1, 6))
             one, other = self.sites[np.random.default_rng(0).integers(len(self.sites), size=(2, samples))]
             margins = partial(self._routes.margins, self._between[:, None])
-            per_unit = np.abs(
-                margins(one, one) + margins(other, other) - margins(one, other) - margins(other, one)
-            ).mean(1)
-        return np.bincount(self.pairs.of_lane, self._all.flow[self._between] * per_unit, len(self.pairs)).astype(float)
+            seen = np.abs(margins(one, one) + margins(other, other) - margins(one, other) - margins(other, one)).mean(1)
+            per_unit = 0.7 * seen + 0.3 * (flows @ seen) / (flows.sum() or 1)
+        return np.bincount(self.pairs.of_lane, flows * per_unit, len(self.pairs)).astype(float)
 
     def _outer_legs(self, demand: Floats) -> Floats:
         lanes, between, (_, rates, distance) = self._all, self._between, self._routes.factors

@@ -12,6 +12,7 @@ from freshhub.solver.kernels import inner_kernel, outer_kernel
 from freshhub.solver.kernels.lagrange import Additive
 
 _MOST_STEPS = 12
+_OVERSHOOT = 1.8  # μ and the prices creep towards each other, so each step of μ goes this far beyond its aim.
 
 
 class Market(NamedTuple):
@@ -101,7 +102,8 @@ def set_prices(bound: Additive, market: Market, heat: Floats) -> None:
 def clear_market(bound: Additive, market: Market, heat: Floats, shares: Floats, rounds: int) -> None:
     """Improve μ and the prices in turn. `shares[column, node]` receives the fractional design."""
     c, price = bound.c, market.price
-    for _ in range(rounds):
+    for turn in range(rounds):
+        stride = _OVERSHOOT if 0 < turn < rounds - 1 else 1.0
         for i in range(len(heat)):
             low, total = np.inf, 0.0
             for k in bound.usable:
@@ -110,7 +112,7 @@ def clear_market(bound: Additive, market: Market, heat: Floats, shares: Floats, 
                 excess = (c[k, i] + price[k, i] - low) / heat[i]
                 shares[k, i] = np.exp(-excess) if excess < 25 else 0.0
                 total += shares[k, i]
-            market.mu[i] = low - heat[i] * np.log(total)
+            market.mu[i] += stride * (low - heat[i] * np.log(total) - market.mu[i])
             for k in bound.usable:
                 shares[k, i] /= total
         set_prices(bound, market, heat)
