@@ -26,7 +26,7 @@ def _search(instance: Instance, incumbent: Incumbent) -> None:
         return
 
     # 1. A good design, reported at once; or the proof that none fits.
-    screening, known = Screening(instance, incumbent), incumbent.design is not None
+    screening, known = Screening(instance, incumbent), incumbent.design
     if incumbent.design is None:
         greedy = greedy_hubs(problem, instance.model.guide, incumbent.watch)
         screening.search.start_from(instance.largest_at(greedy), guide, tries=0)
@@ -37,6 +37,7 @@ def _search(instance: Instance, incumbent: Incumbent) -> None:
     if incumbent.design is None:
         return
     screening.search.start_from(np.unique(instance.columns_of(incumbent.design)), guide, tries=5 if known else 30)
+    screening.trusting = known is not None and known.hubs == incumbent.design.hubs
 
     # 2. Bounds rule out most options, and listing what is left usually finishes the proof.
     root = Branch.root(instance, incumbent, settled[0])

@@ -25,6 +25,7 @@ from freshhub.solver.smoothing import Smoothing
 LARGEST_CUT = 1e9  # entries of all blocks, beyond which smoothing on the nearest sites starts at once
 _LEAST_BLEND = 0.15  # share of the newest cut in the average
 _PATIENCE = 60
+_TRUSTING_ROUNDS = 4
 _WIDE_GAP = 0.005  # Beyond it, a better design is as likely to be missing as a better bound.
 
 
@@ -46,6 +47,7 @@ class Screening:
     def __init__(self, instance: Instance, incumbent: Incumbent) -> None:
         self.instance, self.incumbent = instance, incumbent
         self.search = LocalSearch(instance, incumbent)
+        self.trusting = False  # that a design from a nearby setting needs little more searching
         self._allocated: set[bytes] = set()
         self._has_master = instance.limited and not instance.costless and instance.size <= master.MOST_NODES
         self._reach = 1e3  # Listing is tried on branches with fewer designs than e to this power.
@@ -167,10 +169,12 @@ class Screening:
         return self.incumbent.cutoff - branch.bound > _WIDE_GAP * self.incumbent.scale
 
     def _tries(self, root: Branch, turn: int) -> int:
-        """Of moves between hubs, in this round's local search."""
+        """Of moves between hubs, in this round's local search. The first cuts are weak guides."""
+        if turn < (_TRUSTING_ROUNDS if self.trusting else 1):
+            return 0
         if self._is_wide(root):
             return 30 if turn % 3 == 1 or (self.instance.size > 100 and turn < 6) else 0
-        return 8 if turn % 3 == 1 else 0
+        return 8 if turn % 3 == 1 and not self.trusting else 0
 
     def _round_off(self, branch: Branch, relaxation: Relaxation, at_root: bool) -> None:
         """Make the most of the hubs that the branch likes best: by a patient search, and where it is quick, exactly."""

@@ -28,7 +28,7 @@ _MOST_MESSAGES = 30_000_000
 _HOTTEST = 0.03
 _WARMTH = 3  # All nodes' temperatures add up to this many times the gap.
 _FASTEST_COOLING = 0.65
-_MARKET_ROUNDS = 8
+_MARKET_ROUNDS = 8  # and more with many hubs, whose prices take longer to agree
 
 
 class Smoothing:
@@ -93,7 +93,7 @@ class Smoothing:
             incumbent.crew.share(runs, pass_on)
             heard = own + self._spread(instance, costs, state.heard, complete)
             bound = Additive(heard.T.copy(), weights, instance.columns, usable, np.zeros(0, dtype=bool), 0.0)
-            clear_market(bound, market, heat, shares, _MARKET_ROUNDS)
+            clear_market(bound, market, heat, shares, _MARKET_ROUNDS + instance.columns.hubs // 5)
         incumbent.crew.share(runs, make_valid)
         self._cost = costs.own + self._spread(instance, costs, cuts.sum(axis=0), complete)
         return self._cost, np.where(allowed, self._cost + market.price.T, np.inf).min(axis=1), shares.T
