@@ -21,6 +21,7 @@ class LocalSearch:
         self._instance, self._incumbent = instance, incumbent
         self._usable = instance.options()[instance.home]
         self._pinned = instance.problem.must_open[instance.columns.node]
+        self._dice = np.random.default_rng(0)
         self._polished: set[tuple[bytes, int]] = set()
 
     def start_from(self, hubs: Ints, guide: Floats, tries: int, patience: int = 0) -> None:
@@ -65,6 +66,19 @@ class LocalSearch:
         sites = np.argsort(-openness, kind="stable")[: min(count, int(usable.sum()))]
         liking = np.where(self._usable, own + 1e-9 * np.arange(instance.width), -1)
         return np.lexsort((liking, columns.site))[columns.start[np.sort(sites) + 1] - 1]
+
+    def drawn(self, shares: Floats) -> Ints:
+        """Hubs drawn by lot from a fractional design. The nodes that like a drawn one have no say in the next."""
+        instance, columns = self._instance, self._instance.columns
+        own, say, chosen = shares[instance.home] + 1e-9, np.ones(instance.size), np.zeros(shares.shape)
+        free = self._usable.copy()
+        for _ in self.rounded(shares):
+            chance = (say @ shares + 1e-9) * own * free
+            column = self._dice.choice(instance.width, p=chance / chance.sum())
+            chosen[columns.node[column], column] = 1
+            free &= columns.site != columns.site[column]
+            say = np.maximum(say - shares[:, column] / own[column], 0)
+        return self.rounded(chosen)
 
     def _moves(self, hubs: Ints, guide: Floats, tried: set[frozenset[int]]) -> Iterator[Ints]:
         """Neighbouring hub sets not yet tried, the most promising first."""

@@ -22,9 +22,10 @@ from freshhub.solver.local_search import LocalSearch
 from freshhub.solver.relaxation import Reduced, Relaxation
 from freshhub.solver.smoothing import Smoothing
 
-LARGEST_CUT = 1e9  # entries of all blocks, beyond which smoothing on the nearest sites starts at once
+LARGEST_CUT = 5e8  # entries of all blocks, beyond which smoothing on the nearest sites starts at once
 _LEAST_BLEND = 0.15  # share of the newest cut in the average
 _PATIENCE = 60
+_MANY_NODES = 100  # Beyond it, a round takes so long that more local search pays.
 _TRUSTING_ROUNDS = 4
 _WIDE_GAP = 0.005  # Beyond it, a better design is as likely to be missing as a better bound.
 
@@ -137,8 +138,7 @@ class Screening:
             branch.blend_in_weights(instance, min(share, 0.5) if branch.smoothing else share)
             relaxation, fractional = self._ascend(branch, effort, fresh=at_root and turn < 2)
             if at_root:
-                guide = -fractional if branch.smoothing else branch.cost
-                self.search.start_from(self.search.rounded(fractional), guide, self._tries(branch, turn))
+                self._search_near(branch, fractional, turn)
             bound, left = relaxation.reduce(incumbent.cutoff)
             branch.bound = max(branch.bound, bound)
             if at_root:
@@ -168,13 +168,18 @@ class Screening:
     def _is_wide(self, branch: Branch) -> bool:
         return self.incumbent.cutoff - branch.bound > _WIDE_GAP * self.incumbent.scale
 
-    def _tries(self, root: Branch, turn: int) -> int:
-        """Of moves between hubs, in this round's local search. The first cuts are weak guides."""
-        if turn < (_TRUSTING_ROUNDS if self.trusting else 1):
-            return 0
-        if self._is_wide(root):
-            return 30 if turn % 3 == 1 or (self.instance.size > 100 and turn < 6) else 0
-        return 8 if turn % 3 == 1 and not self.trusting else 0
+    def _search_near(self, root: Branch, fractional: Floats, turn: int) -> None:
+        """For a better design, and hardest while the gap is wide. The first cuts are weak guides."""
+        wide, many, tries = self._is_wide(root), self.instance.size > _MANY_NODES, 0
+        if turn >= (_TRUSTING_ROUNDS if self.trusting else 1):
+            if wide and (turn % 3 == 1 or (many and turn < 6)):
+                tries = 30
+            elif turn % 3 == 1 and not self.trusting:
+                tries = 8
+        guide = -fractional if root.smoothing else root.cost
+        self.search.start_from(self.search.rounded(fractional), guide, tries)
+        if wide and many and root.smoothing and turn > 3:
+            self.search.start_from(self.search.drawn(fractional), guide, 8)
 
     def _round_off(self, branch: Branch, relaxation: Relaxation, at_root: bool) -> None:
         """Make the most of the hubs that the branch likes best: by a patient search, and where it is quick, exactly."""

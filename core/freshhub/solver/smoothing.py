@@ -25,8 +25,10 @@ from freshhub.solver.relaxation import Relaxation
 FIRST_ENTRIES = 1e8  # of the blocks in the first pass. Later passes take in more sites.
 FEWEST_NEAR = 16
 _MOST_MESSAGES = 30_000_000
+_WIDENING = 1.2
+_NEEDS_WIDTH = 0.009  # At a wider gap, more sites help more than more passes.
 _HOTTEST = 0.03
-_WARMTH = 3  # All nodes' temperatures add up to this many times the gap.
+_WARMTH = 2.2  # All nodes' temperatures add up to this many times the gap.
 _FASTEST_COOLING = 0.65
 _MARKET_ROUNDS = 8  # and more with many hubs, whose prices take longer to agree
 
@@ -66,6 +68,8 @@ class Smoothing:
     ) -> tuple[Floats, Floats, Floats]:
         """A valid additive cost, μ to go with it, and a fractional design. Matrices are [node, column]."""
         complete = self._choose_near(instance, allowed)
+        if not complete and gap > _NEEDS_WIDTH * self._incumbent.scale:
+            passes = 1
         state, market, incumbent = self._state, self._market, self._incumbent
         costs = instance.costs(incumbent.move)
         assert costs
@@ -106,7 +110,7 @@ class Smoothing:
             costs = np.minimum.reduceat(np.where(allowed, self._cost, np.inf), instance.columns.start[:-1], axis=1)
             costs[instance.sites, np.arange(len(instance.sites))] = -np.inf
             near = possible & (np.argsort(np.argsort(np.where(possible, costs, np.inf))) < self._widest)
-            self._widest = min(self._widest * 1.2, max(_MOST_MESSAGES / (len(old.heat) or 1), FEWEST_NEAR))
+            self._widest = min(self._widest * _WIDENING, max(_MOST_MESSAGES / (len(old.heat) or 1), FEWEST_NEAR))
         if not np.array_equal(near, self._near):
             nodes, sites = np.nonzero(near)
             start = np.searchsorted(nodes, np.arange(instance.size + 1))
