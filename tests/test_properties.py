@@ -72,6 +72,7 @@ def without(monkeypatch):
                 (screening, "LARGEST_CUT", 0),
                 (smoothing, "FIRST_ENTRIES", 0),
                 (smoothing, "FEWEST_NEAR", 1.5),
+                (screening, "_MANY_NODES", 0),
             ):
                 monkeypatch.setattr(module, name, value)
         if "one thread" in steps:
@@ -100,6 +101,15 @@ def test_fast_method_matches_enumeration(without, steps, count, make, best):
         assert_profit(solved(problem), best(problem), seed)
 
 
+@MODELS
+@pytest.mark.slow
+def test_a_start_from_another_setting_changes_no_profit(make, best):
+    for seed in range(60):
+        problem = make(seed)
+        start = run(problem.change(theta=0.02, omega=0, gamma=0)).hub_of
+        assert_profit(solved(problem, starts=[start] if start else []), best(problem), seed)
+
+
 def test_factored_costs_agree_with_blocks(monkeypatch):
     problems = [random_problem(seed, 11) for seed in range(40)]
     assert all(problem.routes.factor for problem in problems)
@@ -121,9 +131,14 @@ def test_blocks_that_are_too_large_to_keep(monkeypatch, entries):
         assert_profit(solved(problem), best_plan(problem), seed)
 
 
-def test_smoothing_that_runs_wild_costs_time_but_not_exactness(without, monkeypatch):
-    without("listing")
-    monkeypatch.setattr(smoothing, "clear_market", lambda _, market, *__: market.price.fill(np.nan))
+@pytest.mark.parametrize("value", [np.nan, 1e100])
+@pytest.mark.parametrize(
+    "steps", [(), ("local search", "whole blocks"), ("local search", "whole blocks", "master")], ids=" and ".join
+)
+@pytest.mark.slow
+def test_smoothing_that_runs_wild_costs_time_but_not_exactness(without, monkeypatch, value, steps):
+    without("listing", *steps)
+    monkeypatch.setattr(smoothing, "clear_market", lambda _, market, *__: market.price.fill(value))
     for seed in range(25):
         problem = random_problem(seed, 6)
         assert_profit(solved(problem), best_profit(problem), seed)
@@ -226,6 +241,38 @@ def test_evaluator_matches_the_definitions(make, earn):
                 assert design.profit == pytest.approx(expected, abs=1e-9 * design.scale), seed
 
 
+def test_a_changed_problem_inherits_nothing_that_the_change_affects():
+    changes = {
+        "theta": 0.013, "omega": 0.37, "gamma": 2.25, "b": 0.21, "headroom": 0.8, "capacitated": True, "hubs": "free",
+        "exposure": "full", "price": 77, "direct_trucks": False, "direct_cost": 0.7, "truckload": 3, "dwell": 9,
+        "handling_cost": 5, "max_time": 40, "growth": 1.3, "load": "handled", "open": (), "close": (),
+    }  # fmt: skip
+    assert set(changes) == set(Settings.__dataclass_fields__)
+    for seed in range(12):
+        problem = random_plan(seed, 5).change(b=0.2, exposure="split")
+        hub_of = list(every_design(problem))[-1]
+        assert price(problem, hub_of).protected_loads is not None
+        for name, value in changes.items():
+            changed = problem.change(**{name: value})
+            ours, fresh = price(changed, hub_of), price(Problem.of(problem.network, changed.settings), hub_of)
+            assert ours.profit == fresh.profit, (seed, name)
+            assert ours.protected_loads.tolist() == fresh.protected_loads.tolist(), (seed, name)
+
+
+@pytest.mark.parametrize("make", [random_problem, random_plan])
+def test_hubs_drawn_by_lot_keep_to_the_count_and_the_pins(make):
+    for seed in range(40):
+        problem = make(seed, 7)
+        instance = Instance(problem)
+        if instance.settled(allowed := instance.options()) is None:
+            continue
+        shares = np.random.default_rng(seed).random(allowed.shape) ** 8 * allowed
+        search = LocalSearch(instance, Incumbent(problem, Watch()))
+        hubs = instance.columns.node[search.drawn(shares / shares.sum(axis=1, keepdims=True))]
+        assert len(set(hubs)) == len(hubs) == (problem.hubs or len(hubs)), seed
+        assert set(np.flatnonzero(problem.must_open)) <= set(hubs), seed
+
+
 @pytest.mark.parametrize("make", [random_problem, random_plan])
 @pytest.mark.slow
 def test_no_bound_or_reduction_cuts_off_a_better_design(make):
@@ -246,6 +293,8 @@ def test_no_bound_or_reduction_cuts_off_a_better_design(make):
         assert incumbent.bound <= costs.min() <= costs.max() < incumbent.cutoff
         slack = 1e-9 * incumbent.offer(designs[random.integers(len(designs))]).scale
         designs = np.array([instance.columns_of(price(problem, each)) for each in designs])
+        first = Branch.root(instance, incumbent, allowed).cost
+        assert (first[nodes, designs].sum(axis=1) <= costs + slack).all(), seed
         cut = additive_cost(instance, incumbent, allowed, random.random(allowed.shape))
         assert (cut[nodes, designs].sum(axis=1) <= costs + slack).all(), seed
 
@@ -313,6 +362,30 @@ def test_load_kernels_match_the_evaluator(make):
             need = design.protected_loads[design.hub_nodes == hub][0]
             assert overload(instance.room, 0.0, hub, hub_of) == pytest.approx(need, rel=1e-9), seed
             assert weights[column, hub_of == hub].sum() <= need * (1 + 1e-12), seed
+
+
+@pytest.mark.parametrize("slack", [-1e9, np.nan])
+def test_packing_ends_whatever_its_slack(slack):
+    """No time limit can stop a kernel. A sibling's design can turn a branch's gap negative while it is at work."""
+    for seed in range(40):
+        instance = Instance(random_problem(seed, 7).change(capacitated=True, gamma=2.5))
+        allowed, random = instance.options(), np.random.default_rng(seed)
+        cost, weights = random.random(allowed.shape), instance.weights(random.random(allowed.shape), allowed)
+        relaxation = Relaxation(instance, allowed, cost, np.ones(7), weights)
+        assert relaxation.reduce(np.inf, slack)[0] <= relaxation.reduce(np.inf)[0] + 1e-9, seed
+
+
+@MODELS
+def test_a_branch_ends_once_the_cutoff_has_fallen_below_its_bound(without, make, best):
+    without("local search", "listing", "root")
+    for seed in range(25):
+        problem = make(seed, 6)
+        if best(problem) is not None:
+            instance, incumbent = Instance(problem), Incumbent(problem, Watch(60))
+            incumbent.offer(run(problem).hub_of)
+            branch = Branch.root(instance, incumbent, instance.settled(instance.options())[0])
+            branch.bound = incumbent.cutoff + 0.01 * incumbent.scale
+            assert not screening.Screening(instance, incumbent).tighten(branch), seed
 
 
 def test_a_load_fits_at_some_level_wherever_it_fits_and_hardly_anywhere_else():

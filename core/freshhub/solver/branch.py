@@ -36,15 +36,15 @@ class Branch:
 
     @classmethod
     def root(cls, instance: Instance, incumbent: Incumbent, allowed: Bools) -> "Branch":
+        """Until the first cut, each node costs an equal part of the bound that is known."""
         best = incumbent.design
         start = instance.columns_of(best) if best else np.where(allowed, instance.guide, np.inf).argmin(axis=1)
-        shares, sizes = (
-            (start[:, None] == np.arange(instance.width)).astype(float),
-            instance.room.alone[:, 0] + instance.room.reserve / 2,
-        )
+        shares = (start[:, None] == np.arange(instance.width)).astype(float)
+        sizes = instance.room.alone[:, 0] + instance.room.reserve / 2
         sizes /= sizes.sum() or 1
-        mu = sizes if instance.costless else np.zeros(instance.size)
-        return cls(incumbent.bound, allowed, shares, np.zeros(allowed.shape), mu, np.zeros(allowed.T.shape), sizes)
+        each = 0.0 if instance.costless else incumbent.bound / instance.size
+        cost, mu = np.full(allowed.shape, each), sizes if instance.costless else np.full(instance.size, each)
+        return cls(incumbent.bound, allowed, shares, cost, mu, np.zeros(allowed.T.shape), sizes)
 
     @property
     def bytes(self) -> int:
@@ -66,7 +66,7 @@ class Branch:
     def smooth(self, instance: Instance, incumbent: Incumbent, passes: int) -> None:
         """Take the cost, the design and μ from more passes of the smoothing. It is given up if it runs wild."""
         assert self.smoothing
-        gap = min(incumbent.cutoff - self.bound, incumbent.scale)
+        gap = incumbent.gap_above(self.bound)
         cost, mu, shares = self.smoothing.advance(instance, self.allowed, self.weights, gap, passes)
         if not (np.isfinite(cost).all() and np.isfinite(mu).all() and np.isfinite(shares).all()):
             self.smoothing = None

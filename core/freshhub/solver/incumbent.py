@@ -52,6 +52,10 @@ class Incumbent:
             self.bound = bound
             self.watch.report(self.outcome())
 
+    def gap_above(self, bound: float) -> float:
+        """From 0 to the scale. A design that was found meanwhile may have put the cutoff below the bound."""
+        return min(max(self.cutoff - bound, 0.0), self.scale)
+
     def outcome(self) -> Outcome:
         if self.design is None:
             return Outcome(None, -math.inf if self.bound >= self.cutoff else -self.bound, self.watch.elapsed)

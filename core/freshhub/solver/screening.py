@@ -89,14 +89,12 @@ class Screening:
         """Again for as long as that halves the options."""
         instance, incumbent, branch.smoothing, tailing = self.instance, self.incumbent, None, False
         while not tailing:
-            unit = float(np.clip(incumbent.cutoff - branch.bound, 1e-6 * incumbent.scale, incumbent.scale))
+            unit = max(incumbent.gap_above(branch.bound), 1e-6 * incumbent.scale)
             branch.narrow(branch.allowed, branch.shares, 1.0)
             branch.blend_in_weights(instance, 0.5)
             branch.follow_master(instance, incumbent, unit)
             relaxation = Relaxation(instance, branch.allowed, branch.cost, branch.mu, branch.weights)
-            bound, left = relaxation.reduce(incumbent.cutoff, master.SLACK * unit)
-            branch.bound = max(branch.bound, bound)
-            if left is None:
+            if (left := self._reduced(branch, relaxation, master.SLACK * unit)) is None:
                 return False
             tailing = 2 * left.allowed.sum() > branch.allowed.sum()
             branch.narrow(left.allowed, branch.shares, 1.0)
@@ -107,6 +105,12 @@ class Screening:
             if self._listed(branch, relaxation, left, 0, tailing):
                 return False
         return True
+
+    def _reduced(self, branch: Branch, relaxation: Relaxation, slack: float = 0.0) -> Reduced | None:
+        """An earlier bound may be the higher one, and a design found since may have brought the cutoff down to it."""
+        bound, left = relaxation.reduce(self.incumbent.cutoff, slack)
+        branch.bound = max(branch.bound, bound)
+        return left if branch.bound < self.incumbent.cutoff else None
 
     def _is_settled(self, branch: Branch) -> bool:
         """Whether one design is left, which is then priced."""
@@ -139,10 +143,9 @@ class Screening:
             relaxation, fractional = self._ascend(branch, effort, fresh=at_root and turn < 2)
             if at_root:
                 self._search_near(branch, fractional, turn)
-            bound, left = relaxation.reduce(incumbent.cutoff)
-            branch.bound = max(branch.bound, bound)
+            left = self._reduced(branch, relaxation)
             if at_root:
-                incumbent.prove(bound)
+                incumbent.prove(branch.bound)
             if left is None:
                 return False
             branch.narrow(left.allowed, fractional, 0.7 if at_root or turn else 1.0)
@@ -196,7 +199,7 @@ class Screening:
 
     def _ascend(self, branch: Branch, effort: Effort, fresh: bool) -> tuple[Relaxation, Floats]:
         instance, incumbent = self.instance, self.incumbent
-        gap = min(incumbent.cutoff - branch.bound, incumbent.scale)
+        gap = incumbent.gap_above(branch.bound)
         relaxation = Relaxation(instance, branch.allowed, branch.cost, branch.mu, branch.weights)
         relaxation.pack_the_sure(gap)
         target = min(incumbent.cutoff, max((branch.cost * branch.shares).sum(), branch.bound) + 0.3 * incumbent.scale)

@@ -35,9 +35,9 @@ def use_every_kernel() -> None:
     )
     problem = Problem.of(network, Settings(hubs=3, gamma=1))
     instance, incumbent = Instance(problem), Incumbent(problem, Watch())
+    root = Branch.root(instance, incumbent, instance.options())
     solve_fast(incumbent)
     splits_nowhere(instance)
-    root = Branch.root(instance, incumbent, instance.options())
     root.follow_master(instance, incumbent, 1.0)
     smoothing = Smoothing(
         Relaxation(instance, root.allowed, root.cost, root.mu, root.weights), incumbent, 1.0, widest=2

@@ -147,7 +147,7 @@ def _pack_by_levels(sack: Sack, room: Room, space: Packing, count: int) -> float
         for g in range(len(bounds)):
             if bounds[g] < bounds[level]:
                 level = g
-        if bounds[level] >= best - space.slack:
+        if not bounds[level] < best - max(space.slack, 0.0):  # A figure that is no number ends the search too.
             return min(best, bounds[level])
         if level == tried:
             at_level = Sack(home, limit - room.levels[level], c, mu, weights, share, order)
