@@ -15,9 +15,11 @@ import pytest
 import freshhub
 from benchmarks.cases import REFERENCE
 from freshhub import InputError, Settings
+from freshhub.analysis.curves import trace_curve
 from freshhub.analysis.levels import trace_family
 from freshhub.analysis.regions import robustness_trade_off
 from freshhub.analysis.solving import LocalSolver, finished
+from freshhub.model.problem import Problem
 from freshhub.model.result import Result
 from freshhub.present.exports import result_tables
 from freshhub.present.figures import profit_curves, stress_charts, study_figures, trade_offs
@@ -150,18 +152,33 @@ def test_geojson_is_cut_at_the_antimeridian(tmp_path, awkward):
         assert (abs(first.coords[-1][0]), first.coords[-1][1]) == (180, second.coords[0][1])
 
 
+def optimum_of_export(result, path):
+    freshhub.export(result, path)
+    solver = highspy.Highs()
+    solver.silent()
+    solver.setOptionValue("mip_rel_gap", 1e-8)
+    solver.readModel(str(path))
+    solver.run()
+    return solver.getObjectiveValue()
+
+
 @pytest.mark.parametrize("suffix", ["lp", "mps"])
 @pytest.mark.slow
 def test_the_exported_model_has_the_same_optimum(tmp_path, suffix):
     settings = Settings(theta=0.004, omega=1.2, b=[0.7, 0.9, 0.3], gamma=3.25, hubs="free", close=["B"])
     result = freshhub.solve(freshhub.load(REFERENCE / "one-way"), settings)
-    freshhub.export(result, tmp_path / f"model.{suffix}")
-    solver = highspy.Highs()
-    solver.silent()
-    solver.setOptionValue("mip_rel_gap", 1e-8)
-    solver.readModel(str(tmp_path / f"model.{suffix}"))
-    solver.run()
-    assert solver.getObjectiveValue() == pytest.approx(77792.1907, abs=0.01)
+    assert optimum_of_export(result, tmp_path / f"model.{suffix}") == pytest.approx(77792.1907, abs=0.01)
+
+
+@pytest.mark.parametrize("money", [1e-3, 1e9])
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+@pytest.mark.slow
+def test_the_exported_model_holds_in_any_unit_of_money(tmp_path, money, suffix):
+    network = freshhub.load(REFERENCE / "loss-making")
+    amounts = ("price", "fixed_cost", "collection_cost", "transfer_cost", "distribution_cost")
+    network = replace(network, **{name: getattr(network, name) * money for name in amounts})
+    result = freshhub.solve(network, Settings(theta=0.004, omega=1.2, b=0.6, gamma=1, hubs=3))
+    assert optimum_of_export(result, tmp_path / f"model.{suffix}") == pytest.approx(result.profit, rel=1e-6)
 
 
 def test_a_failed_export_keeps_the_old_file(tmp_path, australia):
@@ -237,6 +254,13 @@ def test_compared_maps_give_a_hub_one_colour(australia):
     first, second = colours(bold), colours(careful, against=bold)
     assert {hub for hub in second if first.get(hub) == second[hub]} == {"Townsville", "Gatton", "Shepparton"}
     assert len(set(second.values())) == len(careful.hubs)
+
+
+def test_a_curve_is_joined_up_only_once_its_grid_is_solved(australia):
+    problem = Problem.of(australia)
+    curves = list(trace_curve(problem, "omega", LocalSolver()))
+    charts = [profit_curves.profit_curve(problem, "omega", curve, None) for curve in (curves[1], curves[-1])]
+    assert [chart.figure.data[0].mode for chart in charts] == ["markers", "lines+markers"]
 
 
 def test_a_curve_on_which_nothing_fits_shows_no_money(australia):

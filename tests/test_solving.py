@@ -8,13 +8,13 @@ import re
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
-import highspy
 import numpy as np
 import pytest
 
 import freshhub
 from benchmarks.cases import REFERENCE
 from freshhub import InputError, Settings
+from freshhub.model.costs import PlaceAndPairCosts
 from freshhub.model.problem import Problem
 from freshhub.model.result import Outcome, Result
 from freshhub.solver import kernels, screening
@@ -165,6 +165,7 @@ def test_the_sketch_needs_no_solver_and_is_close(australia):
     assert rough.profit > 0.9 * freshhub.solve(australia).profit
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_warming_up_leaves_nothing_to_compile_during_a_solve():
     modules = [importlib.import_module(f"{kernels.__name__}.{m.name}") for m in pkgutil.iter_modules(kernels.__path__)]
     compiled = [each for module in modules for each in vars(module).values() if hasattr(each, "signatures")]
@@ -219,21 +220,11 @@ def test_a_large_solve_looks_at_the_clock_before_any_cubic_work(monkeypatch):
     assert (result.status, len(result.hubs)) == ("feasible", 30)
 
 
-@pytest.mark.parametrize("money", [1e-3, 1e9])
-@pytest.mark.parametrize("suffix", ["lp", "mps"])
-@pytest.mark.slow
-def test_the_exported_model_holds_in_any_unit_of_money(tmp_path, money, suffix):
-    network = freshhub.load(REFERENCE / "loss-making")
-    amounts = ("price", "fixed_cost", "collection_cost", "transfer_cost", "distribution_cost")
-    network = replace(network, **{name: getattr(network, name) * money for name in amounts})
-    result = freshhub.solve(network, Settings(theta=0.004, omega=1.2, b=0.6, gamma=1, hubs=3))
-    freshhub.export(result, tmp_path / f"model.{suffix}")
-    solver = highspy.Highs()
-    solver.silent()
-    solver.setOptionValue("mip_rel_gap", 1e-8)
-    solver.readModel(str(tmp_path / f"model.{suffix}"))
-    solver.run()
-    assert solver.getObjectiveValue() == pytest.approx(result.profit, rel=1e-6)
+def test_no_pair_is_left_cold_where_direct_trucks_hide_its_stake():
+    """A pair with no stake gets no temperature, and its messages then hold the bound down for good."""
+    model = PlaceAndPairCosts(Problem.of(freshhub.load("usa")))
+    per_tonne = model.stakes() / np.bincount(model.pairs.of_lane, model._all.flow[model._between])
+    assert per_tonne.min() > 0.1 * np.median(per_tonne) > 0
 
 
 def test_a_damaged_kernel_is_compiled_again(tmp_path, monkeypatch):

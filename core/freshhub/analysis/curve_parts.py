@@ -8,6 +8,7 @@ from freshhub.model.result import Result
 
 Basis = Literal["proven", "at the points tried", "not proven"]
 
+GRID_PROGRESS = 0.5  # A curve's `progress` once its coarse grid is solved.
 _NEGLIGIBLE = 1e-5  # share of the curve's span
 
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Literal
 
-from freshhub.analysis.curve_parts import Change, Curve, Point
+from freshhub.analysis.curve_parts import GRID_PROGRESS, Change, Curve, Point
 from freshhub.analysis.line import Line
 from freshhub.analysis.solving import TIE, Solver, root
 from freshhub.errors import InputError
@@ -47,7 +47,7 @@ def trace_curve(
     tracer = _Tracer(line, now if through_setting else None, max(grid))
     for done, value in enumerate(tracer.outwards(grid) if scope == "around" else line.order(grid), start=1):
         line.add(value)
-        yield tracer.curve(0.5 * done / len(grid))
+        yield tracer.curve(GRID_PROGRESS * done / len(grid))
     large = problem.network.size > _LARGE
     budget, steps = _MOST_REFINED_IF_LARGE if large else _MOST_REFINED, 0
     while parameter != "hubs":
@@ -61,7 +61,7 @@ def trace_curve(
         else:
             break
         steps += 1
-        yield replace(curve, progress=0.5 + 0.5 * steps / (steps + left))
+        yield replace(curve, progress=GRID_PROGRESS + (1 - GRID_PROGRESS) * steps / (steps + left))
     yield replace(tracer.curve(1.0), proofs=tracer.proofs())
 
 

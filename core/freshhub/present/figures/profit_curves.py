@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from freshhub.analysis.curve_parts import Change, Curve
+from freshhub.analysis.curve_parts import GRID_PROGRESS, Change, Curve
 from freshhub.analysis.levels import LEVELS, CurveFamily
 from freshhub.analysis.solving import TIE
 from freshhub.model.problem import Problem
@@ -113,7 +113,9 @@ def _profit_axis(problem: Problem, traces: Sequence[Trace]) -> dict[str, Any]:
 
 
 def _line(curve: Curve, name: str, colour: str, dash: str = "solid") -> Trace:
-    return profit_line(curve.parameter, [(point.value, point.result) for point in curve.points], name, colour, dash)
+    """The ends of a curve may be solved first, and a line between them would mislead."""
+    line = profit_line(curve.parameter, [(point.value, point.result) for point in curve.points], name, colour, dash)
+    return line if curve.progress >= GRID_PROGRESS else line | {"mode": "markers"}
 
 
 def _height(result: Result | None) -> float | None:
