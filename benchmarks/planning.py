@@ -18,8 +18,12 @@ from benchmarks.cases import COLOMBIA, produce_network
 from benchmarks.report import Line
 from benchmarks.timing import apart, followed, slider_seconds
 from freshhub import Settings
+from freshhub.analysis.backtesting import run_backtest
+from freshhub.analysis.solving import finished
+from freshhub.analysis.stability import trace_stability
 from freshhub.folders import data_folder
 from freshhub.model.problem import Problem
+from freshhub.model.result import Result
 from freshhub.present import sliders
 from freshhub.solver.run import load_kernels, run
 
@@ -63,6 +67,17 @@ def _colombia(folder: Path) -> Iterator[Line]:
         warm.append(run(step, starts=[first.hub_of or ()]).seconds)
     yield against_d("Colombia: slowest of 19 hub counts, each at a random Ω", max(cold), 1 / 5)
     yield against_d("the same after one step of Ω", max(warm), 1 / 20)
+
+    solves: list[float] = []
+
+    def timed(problem: Problem) -> Result:
+        result = Result.of(problem, run(problem, time_limit=d_seconds()))
+        solves.append(result.seconds)
+        return result
+
+    finished(trace_stability(Problem.of(network), timed, "hubs"))
+    finished(run_backtest(Problem.of(network), timed))
+    yield against_d(f"Colombia: slowest of the {len(solves)} solves for its report", max(solves), 1 / 5)
 
     sized = freshhub.load(folder, folder.with_name("colombia-sizes"))
     course = followed(sized, Settings(capacitated=True, load="handled", headroom=2), 3 * d_seconds())

@@ -23,6 +23,7 @@ from freshhub.solver.incumbent import Incumbent
 from freshhub.solver.instance import Instance
 from freshhub.solver.kernels.loads import overload
 from freshhub.solver.local_search import LocalSearch
+from freshhub.solver.moves import cost_at, hardest_move
 from freshhub.solver.relaxation import Relaxation
 from freshhub.solver.run import load_kernels, run
 from freshhub.solver.splits import Splitter
@@ -108,6 +109,22 @@ def test_a_start_from_another_setting_changes_no_profit(make, best):
         problem = make(seed)
         start = run(problem.change(theta=0.02, omega=0, gamma=0)).hub_of
         assert_profit(solved(problem, starts=[start] if start else []), best(problem), seed)
+
+
+@MODELS
+def test_branches_that_are_set_aside_stay_in_the_bound(without, monkeypatch, make, best):
+    without("local search", "listing", "root", "master")
+    monkeypatch.setattr(tree, "CLOSE_WORK", 0)
+    monkeypatch.setattr(tree, "PROVEN_GAP", 0.2)
+    with_gaps = 0
+    for seed in range(30):
+        problem = make(seed, 6)
+        result, expected = Result.of(problem, run(problem)), best(problem)
+        assert (result.design is None) == (expected is None), seed
+        if result.design:
+            assert result.bound >= expected - 1e-10 * result.design.scale, seed
+            with_gaps += not result.proven
+    assert with_gaps > 2
 
 
 def test_factored_costs_agree_with_blocks(monkeypatch):
@@ -239,6 +256,20 @@ def test_evaluator_matches_the_definitions(make, earn):
             assert design.feasible == (expected > -np.inf), seed
             if design.feasible:
                 assert design.profit == pytest.approx(expected, abs=1e-9 * design.scale), seed
+
+
+def test_a_mix_of_moves_overstates_no_design_and_hides_less_of_the_rivals():
+    raised = 0
+    for seed in range(60):
+        problem = random_plan(seed, 4).change(b=0.2, omega=9, exposure="split")
+        designs = sorted((price(problem, each) for each in every_design(problem)), key=lambda design: -design.profit)
+        first, slack = designs[0].worst_move, 1e-10 * max(design.scale for design in designs)
+        move = hardest_move(designs[:8], first)
+        assert all(cost_at(design, move) <= -design.profit + slack for design in designs), seed
+        before, after = (min(cost_at(design, each) for design in designs[:8]) for each in (first, move))
+        assert after >= before - slack, seed
+        raised += after > before + slack
+    assert raised > 0
 
 
 def test_a_changed_problem_inherits_nothing_that_the_change_affects():

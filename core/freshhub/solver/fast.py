@@ -15,15 +15,15 @@ from freshhub.solver.tree import search_tree
 
 def solve_fast(incumbent: Incumbent) -> None:
     """Improve `incumbent` until it is proven. Raises `Stopped` if its watch runs out first."""
-    _search(Instance(incumbent.problem), incumbent)
-    incumbent.prove(math.inf)
+    incumbent.prove(_search(Instance(incumbent.problem), incumbent))
 
 
-def _search(instance: Instance, incumbent: Incumbent) -> None:
+def _search(instance: Instance, incumbent: Incumbent) -> float:
+    """A bound on the designs below the cutoff, which is infinite if there are none."""
     problem, guide = instance.problem, instance.guide
     settled, roomiest = instance.settled(instance.options()), instance.largest_at(roomiest_hubs(problem))
     if settled is None or instance.columns.limit[roomiest].sum() < instance.room.need:
-        return
+        return math.inf
 
     # 1. A good design, reported at once; or the proof that none fits.
     screening, known = Screening(instance, incumbent), incumbent.design
@@ -35,12 +35,14 @@ def _search(instance: Instance, incumbent: Incumbent) -> None:
     if incumbent.design is None:
         find_any(instance, incumbent, settled[0])
     if incumbent.design is None:
-        return
+        return math.inf
     screening.search.start_from(np.unique(instance.columns_of(incumbent.design)), guide, tries=5 if known else 30)
     screening.trusting = known is not None and known.hubs == incumbent.design.hubs
 
     # 2. Bounds rule out most options, and listing what is left usually finishes the proof.
     root = Branch.root(instance, incumbent, settled[0])
-    if screening.tighten_root(root):
-        # 3. Branching settles the rest.
-        search_tree(screening, root)
+    if not screening.tighten_root(root):
+        return math.inf
+
+    # 3. Branching settles the rest.
+    return search_tree(screening, root)

@@ -2,6 +2,7 @@
 
 import math
 import threading
+from collections import deque
 from collections.abc import Iterable
 
 import numpy as np
@@ -11,10 +12,13 @@ from freshhub.model.design import Design, price
 from freshhub.model.problem import Problem
 from freshhub.model.result import Outcome
 from freshhub.solver.crew import Crew
+from freshhub.solver.moves import cost_at, hardest_move
 from freshhub.solver.watch import Stopped, Watch
 
 # Designs that would gain less than this share of the gap's scale are not looked for.
 PRECISION = 1e-8
+_WORTH_A_MOVE = 1e-7  # A rival that seems to gain less is not worth the pricing of every block anew.
+_MOST_RIVALS = 12
 
 
 class Incumbent:
@@ -30,20 +34,26 @@ class Incumbent:
         # Only a design below the cutoff is of interest. At first, that is any design at all.
         self.cutoff = 2 * dearest + 1
         self.crew = Crew()
+        self._rivals: deque[Design] = deque(maxlen=_MOST_RIVALS)  # each once looked better than it is
         self._any_design, self._changing = any_design, threading.Lock()
 
     def offer(self, allocation: Iterable[int]) -> Design:
         """Price a design with the solver-free evaluator, and keep it if it is feasible and the best."""
         design = price(self.problem, allocation)
         with self._changing:
-            if (self.design is None or design.profit > self.design.profit) and design.feasible:
-                self.design, self.move, self.scale = design, design.worst_move, design.scale or self.scale
+            best = self.design
+            if (best is None or design.profit > best.profit) and design.feasible:
+                self.design, self.scale = design, design.scale or self.scale
                 self.cutoff = min(self.cutoff, -design.profit - PRECISION * design.scale)
+                self.move = hardest_move([design, *self._rivals], design.worst_move)
                 self.watch.report(self.outcome())
                 if self._any_design:
                     raise Stopped
-            elif self.design is None:
+            elif best is None:
                 self.move, self.scale = design.worst_move, design.scale or self.scale
+            elif cost_at(design, self.move) < self.cutoff - _WORTH_A_MOVE * self.scale and design.feasible:
+                self._rivals.append(design)
+                self.move = hardest_move([best, *self._rivals], self.move)
         return design
 
     def prove(self, bound: float) -> None:

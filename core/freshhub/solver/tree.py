@@ -4,33 +4,46 @@ import heapq
 import itertools
 import math
 
+from freshhub.model.result import PROVEN_GAP
 from freshhub.solver.branch import Branch
 from freshhub.solver.screening import Screening
 from freshhub.solver.splits import Splitter
 
 MOST_BYTES = 500_000_000  # of waiting branches. Beyond it the search goes depth first, which keeps few.
 _DIVE = 0.6  # Designs are found deep down, so a part is followed at once if it has used less than this of the gap.
+CLOSE_WORK = 2000  # nodes, summed over the splits of branches that are already as good as proven
 
 
-def search_tree(screening: Screening, root: Branch) -> None:
-    """Between dives, the branch with the best bound comes first."""
+def search_tree(screening: Screening, root: Branch) -> float:
+    """Between dives, the branch with the best bound comes first. Gives the lowest bound of those that were set aside.
+
+    Where hub sets tie, countless designs can lie a hair's breadth apart. So branches that are within half the gap of a
+    proof get only so much work.
+    """
     instance, incumbent, splitter = screening.instance, screening.incumbent, Splitter(screening.instance)
     hands = (screening, Screening(instance.for_another_thread(), incumbent))
     waiting, deep, tie_break, held = [(root.bound, 0, root)], list[Branch](), itertools.count(1), root.bytes
+    aside, close_work = math.inf, 0
 
     def tighten(part: Branch, hand: int) -> None:
         if not hands[hand].tighten(part):
             part.bound = math.inf
 
     while (bound := min([waiting[0][0] if waiting else math.inf, *(each.bound for each in deep)])) < incumbent.cutoff:
-        incumbent.prove(bound)
+        incumbent.prove(min(bound, aside))
         families = []
         for _ in range(min(incumbent.crew.hands, len(deep) + len(waiting))):
             parent = deep.pop() if deep else heapq.heappop(waiting)[2]
             held -= parent.bytes
+            close = (
+                incumbent.design is not None and incumbent.gap_above(parent.bound) < PROVEN_GAP / 2 * incumbent.scale
+            )
             if parent.allowed.sum() == instance.size:
                 incumbent.offer(instance.columns.node[parent.allowed.argmax(axis=1)])
+            elif close and close_work >= CLOSE_WORK:
+                aside = min(aside, parent.bound)
             elif parent.bound < incumbent.cutoff:
+                close_work += instance.size if close else 0
                 families.append(splitter.parts(parent))
         incumbent.crew.share([part for family in families for part in reversed(family)], tighten)
         for family in families:
@@ -42,3 +55,4 @@ def search_tree(screening: Screening, root: Branch) -> None:
                     deep.append(part)
                 else:
                     heapq.heappush(waiting, (part.bound, -next(tie_break), part))
+    return aside
