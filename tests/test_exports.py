@@ -13,12 +13,13 @@ import plotly.graph_objects as go
 import pytest
 
 import freshhub
-from benchmarks.cases import REFERENCE
+from benchmarks.cases import REFERENCE, large_network
 from freshhub import InputError, Settings
 from freshhub.analysis.curves import trace_curve
 from freshhub.analysis.levels import trace_family
 from freshhub.analysis.regions import robustness_trade_off
 from freshhub.analysis.solving import LocalSolver, finished
+from freshhub.model.design import price
 from freshhub.model.problem import Problem
 from freshhub.model.result import Result
 from freshhub.present.exports import result_tables
@@ -243,6 +244,13 @@ def test_the_map_marks_hubs_by_shape_and_changes_by_name(australia):
     assert (traces["Hub"].marker.symbol, list(traces["Hub"].customdata)) == ("diamond", design.hub_nodes.tolist())
     assert len(set(traces["Hub"].marker.color)) == len(design.hubs)
     assert len(traces["Opened"].x) == len(set(design.hubs) - set(other.hubs)) == 2
+
+
+def test_a_crowded_map_names_the_hub_that_closes():
+    network = large_network(200)
+    problem, smallest = Problem.of(network), int((network.flow.sum(axis=0) + network.flow.sum(axis=1)).argmin())
+    before, after = (price(problem, [hub] * 200) for hub in (smallest, (smallest + 1) % 200))
+    assert network.names[smallest] in network_map(network, after, against=before).data[-1].text
 
 
 def test_compared_maps_give_a_hub_one_colour(australia):

@@ -54,6 +54,8 @@ def _places(network: Network, tag: str) -> pd.DataFrame:
         config["price"] = None  # The products' prices hold.
     if any(size.site is None for size in network.sizes):
         config |= {"fixed_cost": None, "capacity": None}  # The sizes hold.
+    elif network.sizes:
+        parts.html("A site that is listed under Hub sizes takes its fixed cost and capacity from there.", "note")
     return st.data_editor(
         places, column_config=config | {"former": None}, num_rows="dynamic", hide_index=True, height=300,
         key=f"places-{tag}", placeholder="",

@@ -91,7 +91,8 @@ def network_map(
 
     for _, nodes, _, _, diameter in marks:  # Labels keep clear of the marks too.
         diameters[nodes] = np.maximum(diameters[nodes], 0.85 * diameter)
-    first = np.isin(np.arange(network.size), hubs) * 2 + (np.arange(network.size) == view.place)
+    named = [i for name, nodes, *_ in marks if name != "Reassigned" for i in nodes]
+    first = np.isin(np.arange(network.size), hubs) * 2 + np.isin(np.arange(network.size), named)
     order = [i for i in np.lexsort((-volume, -first)).tolist() if first[i] or view.product is None or volume[i]]
     traces.append(_labels(network, points, (points - centre) * scale, diameters, first, order, frame))
     if against and size[0] < _NARROW:  # A second row of legend would shrink this map against its neighbour.
@@ -215,7 +216,7 @@ def _shortened(name: str) -> str:
 def _labels(
     network: Network, points: Floats, pixels: Floats, diameters: Floats, first: Ints, order: list[int], frame: Floats
 ) -> Trace:
-    """`first` is 2 or more for a hub, and 1 for the place in view: these get a label wherever one fits."""
+    """`first` is 2 or more for a hub, and 1 for a marked place: these get a label wherever one fits."""
     texts = [_shortened(name) for name in network.names]
     is_hub, musts = first >= 2, int(np.count_nonzero(first))
     fonts = np.where(is_hub, 13, 12)

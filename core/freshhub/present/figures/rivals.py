@@ -13,6 +13,7 @@ from freshhub.present.figures.style import (
     axis,
     figure,
     hover,
+    legend,
     parameter_axis,
     scatter,
 )
@@ -46,9 +47,7 @@ def rivals_chart(chosen: Design, curve: Curve, height: int = 380) -> Chart:
         star = {"color": GREEN, "size": 15, "symbol": "star", "line": {"width": 1}}
         traces.append(scatter([value], [0], "", [hover("Your network, at your setting")], mode="markers", marker=star))
     gains = axis(f"Against yours ({money_unit(units)})", zeroline=False, showticklabels=bool(found.rivals))
-    key = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 11}}
-    key |= {"bgcolor": "rgba(0,0,0,0)"}
-    drawn = figure(traces, height, xaxis=parameter_axis(problem, parameter), yaxis=gains, legend=key)
+    drawn = figure(traces, height, xaxis=parameter_axis(problem, parameter), yaxis=gains, legend=legend(font=11))
     return Chart(_finding(chosen, curve, found), drawn)
 
 

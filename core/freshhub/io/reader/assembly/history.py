@@ -95,8 +95,8 @@ def _product_positions(log: Log, products: Sequence[Product], findings: Findings
 
 def _note_periods(log: Log, starts: Ints, partial: Ints, history: str, findings: Findings) -> None:
     if len(partial):
-        days = listed([as_date(start).isoformat() for start in partial.tolist()])
-        findings.notice(f"{log.label}: left out as incomplete: the {history} from {days}.")
+        periods = listed([f"the {history} from {as_date(start).isoformat()}" for start in partial.tolist()])
+        findings.notice(f"{log.label}: left out as incomplete: {periods}.")
     steps = np.round(np.diff(starts) / DAYS[history])
     if np.median(steps) > 1:
         findings.warn(
