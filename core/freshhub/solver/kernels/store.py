@@ -16,6 +16,7 @@ from typing import Any
 
 import numba
 from numba.core import caching, serialize
+from numba.core.runtime import rtsys
 
 from freshhub.folders import cache_folder
 
@@ -59,7 +60,7 @@ class _Store(caching.NullCache):
         self._name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
+        rtsys.initialize(target_context)  # Stored code needs none of what Numba imports in order to compile.
         stored = read(self._file(sig, target_context.codegen()))
         return stored and numba.core.compiler.CompileResult._rebuild(target_context, *stored)
 
