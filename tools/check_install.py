@@ -61,7 +61,7 @@ def check_dashboard(folder: Path, command: Path, hubs: list[str]) -> None:
         settle(page)
         assert all(hub in page.locator(".js-plotly-plot").first.inner_html() for hub in hubs), "the data"
         assert "Against today's network" in page.inner_text(".fh-gain"), "the baseline"
-        assert len(page.locator(".js-fill").first.get_attribute("d") or "") > 2000, "the outlines"
+        assert len(page.locator(".shape-group path").first.get_attribute("d") or "") > 2000, "the outlines"
         assert page.get_by_text("Balanced").evaluate("text => getComputedStyle(text).color") == _THEME_GREEN, (
             "the theme"
         )
