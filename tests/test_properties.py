@@ -12,28 +12,12 @@ from freshhub.model.problem import Problem
 from freshhub.model.result import Result
 from freshhub.model.routes import Routes
 from freshhub.model.settings import Settings
-from freshhub.model.sizes import Size
 from freshhub.solver import instance as instances
-from freshhub.solver import master, screening, smoothing, tree
-from freshhub.solver.branch import Branch
-from freshhub.solver.crew import Crew
-from freshhub.solver.cuts import additive_cost
-from freshhub.solver.fitting import splits_nowhere
-from freshhub.solver.incumbent import Incumbent
-from freshhub.solver.instance import Instance
-from freshhub.solver.kernels.loads import overload
-from freshhub.solver.local_search import LocalSearch
-from freshhub.solver.moves import cost_at, hardest_move
-from freshhub.solver.relaxation import Relaxation
+from freshhub.solver import master, smoothing, tree
 from freshhub.solver.run import load_kernels, run
-from freshhub.solver.splits import Splitter
-from freshhub.solver.watch import Watch
 from tests.networks import best_profit, every_design, profits, random_problem
 from tests.planning import best_plan, plan_profits, random_plan
-
-MODELS = pytest.mark.parametrize(
-    ("make", "best"), [(random_problem, best_profit), (random_plan, best_plan)], ids=["paper", "planning"]
-)
+from tests.steps import MODELS, switch_off
 
 
 def solved(problem, **options):
@@ -49,42 +33,6 @@ def assert_profit(result, expected, seed):
         assert result.bound >= expected - 1e-10 * result.design.scale, seed
 
 
-@pytest.fixture
-def without(monkeypatch):
-    """Switch steps of the fast method off, so that the later steps have to do the work."""
-    load_kernels()
-
-    def switch_off(*steps):
-        if "local search" in steps:
-            monkeypatch.setattr(LocalSearch, "start_from", lambda *_, **__: None)
-        if "listing" in steps:
-            monkeypatch.setattr(screening, "finish_by_listing", lambda *_: False)
-        if "root" in steps:
-            monkeypatch.setattr(
-                screening, "_AT_ROOT", screening.Effort(steps=2, pace=0.3, passes=1, span=1, progress=1)
-            )
-            monkeypatch.setattr(
-                screening, "_IN_BRANCH", screening.Effort(steps=5, pace=0.1, passes=1, span=1, progress=1)
-            )
-        if "master" in steps:
-            monkeypatch.setattr(master, "MOST_NODES", 0)
-        if "whole blocks" in steps:
-            for module, name, value in (
-                (screening, "LARGEST_CUT", 0),
-                (smoothing, "FIRST_ENTRIES", 0),
-                (smoothing, "FEWEST_NEAR", 1.5),
-                (screening, "_MANY_NODES", 0),
-            ):
-                monkeypatch.setattr(module, name, value)
-        if "one thread" in steps:
-            monkeypatch.setattr(Crew, "_has_spare_core", lambda _: True)
-            monkeypatch.setattr(Crew, "hands", 2)
-            monkeypatch.setattr(instances, "RUN_ENTRIES", 100)
-            monkeypatch.setattr(tree, "MOST_BYTES", 5000)
-
-    return switch_off
-
-
 @pytest.mark.parametrize(
     ("steps", "count"),
     [((), 150), (("local search",), 100), (("listing",), 80), (("local search", "listing", "root"), 60),
@@ -95,8 +43,8 @@ def without(monkeypatch):
 )  # fmt: skip
 @MODELS
 @pytest.mark.slow
-def test_fast_method_matches_enumeration(without, steps, count, make, best):
-    without(*steps)
+def test_fast_method_matches_enumeration(monkeypatch, steps, count, make, best):
+    switch_off(monkeypatch, *steps)
     for seed in range(count):
         problem = make(seed)
         assert_profit(solved(problem), best(problem), seed)
@@ -112,8 +60,8 @@ def test_a_start_from_another_setting_changes_no_profit(make, best):
 
 
 @MODELS
-def test_branches_that_are_set_aside_stay_in_the_bound(without, monkeypatch, make, best):
-    without("local search", "listing", "root", "master")
+def test_branches_that_are_set_aside_stay_in_the_bound(monkeypatch, make, best):
+    switch_off(monkeypatch, "local search", "listing", "root", "master")
     monkeypatch.setattr(tree, "CLOSE_WORK", 0)
     monkeypatch.setattr(tree, "PROVEN_GAP", 0.2)
     with_gaps = 0
@@ -153,8 +101,8 @@ def test_blocks_that_are_too_large_to_keep(monkeypatch, entries):
     "steps", [(), ("local search", "whole blocks"), ("local search", "whole blocks", "master")], ids=" and ".join
 )
 @pytest.mark.slow
-def test_smoothing_that_runs_wild_costs_time_but_not_exactness(without, monkeypatch, value, steps):
-    without("listing", *steps)
+def test_smoothing_that_runs_wild_costs_time_but_not_exactness(monkeypatch, value, steps):
+    switch_off(monkeypatch, "listing", *steps)
     monkeypatch.setattr(smoothing, "clear_market", lambda _, market, *__: market.price.fill(value))
     for seed in range(25):
         problem = random_problem(seed, 6)
@@ -163,8 +111,8 @@ def test_smoothing_that_runs_wild_costs_time_but_not_exactness(without, monkeypa
 
 @pytest.mark.parametrize("value", [np.nan, 1e9, -3.0])
 @pytest.mark.slow
-def test_a_master_that_runs_wild_costs_time_but_not_exactness(without, monkeypatch, value):
-    without("local search", "listing", "root")
+def test_a_master_that_runs_wild_costs_time_but_not_exactness(monkeypatch, value):
+    switch_off(monkeypatch, "local search", "listing", "root")
     generate, spoilt = master.generate, []
 
     def with_a_spoilt_basis(pool, *rest):
@@ -206,10 +154,10 @@ def test_direct_method_matches_enumeration(make, best):
 
 
 @pytest.mark.slow
-def test_listing_and_branching_agree_beyond_enumeration(without):
+def test_listing_and_branching_agree_beyond_enumeration(monkeypatch):
     problems = [*(random_problem(seed, 12) for seed in range(20)), *(random_plan(seed, 9) for seed in range(20))]
     expected = [solved(problem).profit for problem in problems]
-    without("listing")
+    switch_off(monkeypatch, "listing")
     for seed, problem in enumerate(problems):
         assert_profit(solved(problem), expected[seed], seed)
 
@@ -258,20 +206,6 @@ def test_evaluator_matches_the_definitions(make, earn):
                 assert design.profit == pytest.approx(expected, abs=1e-9 * design.scale), seed
 
 
-def test_a_mix_of_moves_overstates_no_design_and_hides_less_of_the_rivals():
-    raised = 0
-    for seed in range(60):
-        problem = random_plan(seed, 4).change(b=0.2, omega=9, exposure="split")
-        designs = sorted((price(problem, each) for each in every_design(problem)), key=lambda design: -design.profit)
-        first, slack = designs[0].worst_move, 1e-10 * max(design.scale for design in designs)
-        move = hardest_move(designs[:8], first)
-        assert all(cost_at(design, move) <= -design.profit + slack for design in designs), seed
-        before, after = (min(cost_at(design, each) for design in designs[:8]) for each in (first, move))
-        assert after >= before - slack, seed
-        raised += after > before + slack
-    assert raised > 0
-
-
 def test_a_changed_problem_inherits_nothing_that_the_change_affects():
     changes = {
         "theta": 0.013, "omega": 0.37, "gamma": 2.25, "b": 0.21, "headroom": 0.8, "capacitated": True, "hubs": "free",
@@ -288,165 +222,3 @@ def test_a_changed_problem_inherits_nothing_that_the_change_affects():
             ours, fresh = price(changed, hub_of), price(Problem.of(problem.network, changed.settings), hub_of)
             assert ours.profit == fresh.profit, (seed, name)
             assert ours.protected_loads.tolist() == fresh.protected_loads.tolist(), (seed, name)
-
-
-@pytest.mark.parametrize("make", [random_problem, random_plan])
-def test_hubs_drawn_by_lot_keep_to_the_count_and_the_pins(make):
-    for seed in range(40):
-        problem = make(seed, 7)
-        instance = Instance(problem)
-        if instance.settled(allowed := instance.options()) is None:
-            continue
-        shares = np.random.default_rng(seed).random(allowed.shape) ** 8 * allowed
-        search = LocalSearch(instance, Incumbent(problem, Watch()))
-        hubs = instance.columns.node[search.drawn(shares / shares.sum(axis=1, keepdims=True))]
-        assert len(set(hubs)) == len(hubs) == (problem.hubs or len(hubs)), seed
-        assert set(np.flatnonzero(problem.must_open)) <= set(hubs), seed
-
-
-@pytest.mark.parametrize("make", [random_problem, random_plan])
-@pytest.mark.slow
-def test_no_bound_or_reduction_cuts_off_a_better_design(make):
-    """From an arbitrary point, demand move and cutoff, which the search itself would rarely choose."""
-    checked, nodes = 0, np.arange(5)
-    for seed in range(120):
-        problem, random = make(seed, 5), np.random.default_rng(seed)
-        instance, designs = Instance(problem), np.array(list(every_design(problem)))
-        costs = -plan_profits(problem, designs)
-        settled = instance.settled(instance.options())
-        if settled is None:
-            assert np.isinf(costs).all()
-            continue
-        designs, costs = designs[np.isfinite(costs)], costs[np.isfinite(costs)]
-        if len(costs) < 2:
-            continue
-        incumbent, allowed = Incumbent(problem, Watch()), settled[0]
-        assert incumbent.bound <= costs.min() <= costs.max() < incumbent.cutoff
-        slack = 1e-9 * incumbent.offer(designs[random.integers(len(designs))]).scale
-        designs = np.array([instance.columns_of(price(problem, each)) for each in designs])
-        first = Branch.root(instance, incumbent, allowed).cost
-        assert (first[nodes, designs].sum(axis=1) <= costs + slack).all(), seed
-        cut = additive_cost(instance, incumbent, allowed, random.random(allowed.shape))
-        assert (cut[nodes, designs].sum(axis=1) <= costs + slack).all(), seed
-
-        cutoff, weights = np.quantile(costs, 0.2) + 2 * slack, instance.weights(random.random(allowed.shape), allowed)
-        relaxation = Relaxation(instance, allowed, cut, np.where(allowed, cut, np.inf).min(axis=1), weights)
-        relaxation.ascend(cutoff, int(random.integers(1, 80)))
-        smoother = smoothing.Smoothing(relaxation, incumbent, incumbent.scale, widest=seed % 4)
-        smoothed = smoother.advance(instance, allowed, weights, incumbent.scale * random.random(), 2)[0]
-        assert (smoothed[nodes, designs].sum(axis=1) <= costs + slack).all(), seed
-        bound, left = relaxation.reduce(cutoff)
-        assert bound <= costs.min() + slack, seed
-        assert left.allowed[nodes, designs[costs < cutoff - slack]].all(), seed
-        checked += 1
-    assert checked > 50
-
-
-@pytest.mark.slow
-def test_masters_never_overstate_a_design_and_splits_lose_none():
-    """Down a random path, with a cutoff that leaves many designs. Each must be in exactly one part of each split."""
-    checked, with_quotas, nodes = 0, 0, np.arange(5)
-    for seed in range(150):
-        problem, random = random_plan(seed, 5).change(capacitated=True), np.random.default_rng(seed)
-        instance, designs = Instance(problem), np.array(list(every_design(problem)))
-        costs = -plan_profits(problem, designs)
-        designs, costs = designs[np.isfinite(costs)], costs[np.isfinite(costs)]
-        if not instance.limited or len(costs) < 10:
-            continue
-        incumbent = Incumbent(problem, Watch())
-        scale = incumbent.offer(designs[costs.argmax()]).scale
-        designs = np.array([instance.columns_of(price(problem, each)) for each in designs])
-        built = (designs[:, instance.columns.node] == np.arange(instance.width)).astype(float)
-        branch = Branch.root(instance, incumbent, instance.settled(instance.options())[0])
-        branch.blend_in_cut(instance, incumbent, 1.0)
-        inside = np.ones(len(costs), dtype=bool)
-        while inside.sum() > 1:
-            branch.blend_in_weights(instance, 1.0)
-            branch.follow_master(instance, incumbent, 0.01 * scale)
-            assert (branch.cost[nodes, designs[inside]].sum(axis=1) <= costs[inside] + 1e-8 * scale).all(), seed
-            relaxation = Relaxation(instance, branch.allowed, branch.cost, branch.mu, branch.weights)
-            assert relaxation.reduce(np.inf, slack=0.01 * scale)[0] <= costs[inside].min() + 1e-8 * scale, seed
-            checked, with_quotas = checked + 1, with_quotas + bool(branch.legacy.quotas)
-            branch.narrow(branch.allowed, random.random(branch.allowed.shape) ** 4, 1.0)
-            parts = Splitter(instance).parts(branch)
-            held = [
-                part.allowed[nodes, designs].all(axis=1)
-                & np.all([built @ quota.counts >= quota.least for quota in part.legacy.quotas], axis=0)
-                for part in parts
-            ]
-            assert (np.sum(held, axis=0) == inside).all(), seed
-            branch, inside = max(zip(parts, held, strict=True), key=lambda both: both[1].sum() * random.random())
-    assert checked > 200
-    assert with_quotas > 50
-
-
-@pytest.mark.parametrize("make", [random_problem, random_plan])
-def test_load_kernels_match_the_evaluator(make):
-    for seed in range(100):
-        problem, random = make(seed, 7).change(capacitated=True), np.random.default_rng(seed)
-        instance = Instance(problem)
-        weights = instance.weights(random.random((7, instance.width)), np.ones((7, instance.width), dtype=bool))
-        for column in np.flatnonzero(np.isfinite(instance.columns.limit)):
-            hub = instance.columns.node[column]
-            hub_of = np.where(random.random(7) < 0.6, hub, np.arange(7))
-            design = price(problem, hub_of)
-            need = design.protected_loads[design.hub_nodes == hub][0]
-            assert overload(instance.room, 0.0, hub, hub_of) == pytest.approx(need, rel=1e-9), seed
-            assert weights[column, hub_of == hub].sum() <= need * (1 + 1e-12), seed
-
-
-@pytest.mark.parametrize("slack", [-1e9, np.nan])
-def test_packing_ends_whatever_its_slack(slack):
-    """No time limit can stop a kernel. A sibling's design can turn a branch's gap negative while it is at work."""
-    for seed in range(40):
-        instance = Instance(random_problem(seed, 7).change(capacitated=True, gamma=2.5))
-        allowed, random = instance.options(), np.random.default_rng(seed)
-        cost, weights = random.random(allowed.shape), instance.weights(random.random(allowed.shape), allowed)
-        relaxation = Relaxation(instance, allowed, cost, np.ones(7), weights)
-        assert relaxation.reduce(np.inf, slack)[0] <= relaxation.reduce(np.inf)[0] + 1e-9, seed
-
-
-@MODELS
-def test_a_branch_ends_once_the_cutoff_has_fallen_below_its_bound(without, make, best):
-    without("local search", "listing", "root")
-    for seed in range(25):
-        problem = make(seed, 6)
-        if best(problem) is not None:
-            instance, incumbent = Instance(problem), Incumbent(problem, Watch(60))
-            incumbent.offer(run(problem).hub_of)
-            branch = Branch.root(instance, incumbent, instance.settled(instance.options())[0])
-            branch.bound = incumbent.cutoff + 0.01 * incumbent.scale
-            assert not screening.Screening(instance, incumbent).tighten(branch), seed
-
-
-def test_a_load_fits_at_some_level_wherever_it_fits_and_hardly_anywhere_else():
-    checked = 0
-    for seed in range(150):
-        problem = random_plan(seed, 7).change(capacitated=True, headroom=0)
-        instance, inside = Instance(problem), np.random.default_rng(seed).random(7) < 0.6
-        room, pairs = instance.room, instance.model.pairs
-        if len(room.levels):
-            loads = room.levels + room.by_level[inside].sum(axis=0)
-            if len(room.shared):
-                loads -= room.shared_by_level[inside[pairs.place] & inside[pairs.neighbour]].sum(axis=0) / 2
-            need = overload(room, 0.0, 1, inside.astype(np.int64))
-            assert need - 0.04 * room.need <= loads.min() <= need * (1 + 1e-12) + 1e-12 * room.need, seed
-            checked += 1
-    assert checked > 50
-
-
-@pytest.mark.slow
-def test_a_split_that_fits_nowhere_is_no_design():
-    refused = 0
-    for seed in range(120):
-        problem = random_plan(seed, 6)
-        size = Size("One", problem.loads.mean.sum() * (0.45 + seed % 7 / 10), 1.0)
-        network = replace(problem.network, sizes=[size], candidate=np.ones(6, dtype=bool))
-        problem = Problem.of(
-            network, Settings(hubs=2 + seed % 2, capacitated=True, open=(), close=()).over(problem.settings)
-        )
-        instance = Instance(problem)
-        if instance.limited:
-            assert splits_nowhere(instance) == (best_plan(problem) is None), seed
-            refused += splits_nowhere(instance)
-    assert 20 < refused < 100

@@ -16,6 +16,7 @@ from freshhub.solver.relaxation import Relaxation
 from freshhub.solver.smoothing import Smoothing
 
 _MOST_CUTS = 10  # that one master asks for
+_WILD = 1e6  # times the gap's scale
 
 
 @dataclass
@@ -68,7 +69,7 @@ class Branch:
         assert self.smoothing
         gap = incumbent.gap_above(self.bound)
         cost, mu, shares = self.smoothing.advance(instance, self.allowed, self.weights, gap, passes)
-        if not (np.isfinite(cost).all() and np.isfinite(mu).all() and np.isfinite(shares).all()):
+        if not (np.abs(mu).sum() < _WILD * incumbent.scale and np.isfinite(cost).all() and np.isfinite(shares).all()):
             self.smoothing = None
             self.blend_in_cut(instance, incumbent, 1.0)
             return

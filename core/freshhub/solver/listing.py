@@ -30,7 +30,8 @@ def finish_by_listing(relaxation: Relaxation, left: Reduced, incumbent: Incumben
     width = columns.hubs or min(len(sites), _WIDEST_SET)
     effort = 12 * n * (columns.hubs or max(int((worth < 0).sum()), 3))
     sets = np.empty((min(budget // 2, _LONGEST_CALL) // effort + 1, width), dtype=np.int64)
-    menu = Menu(sites, int(left.forced.sum()), worth, left.worth, incumbent.cutoff - relaxation.mu.sum(), room.need)
+    ceiling = incumbent.cutoff - relaxation.mu.sum() + relaxation.rounding
+    menu = Menu(sites, int(left.forced.sum()), worth, left.worth, ceiling, room.need)
     found = list_hub_sets(menu, columns, sets, 200 * len(sets))
     if found < 0:
         return False

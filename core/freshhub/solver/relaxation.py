@@ -34,6 +34,11 @@ class Relaxation:
         usable = np.flatnonzero(allowed[instance.home]).copy()
         self.additive = lagrange.Additive(self.by_column(allowed), weights, instance.columns, usable, forced, 0.0)
 
+    @property
+    def rounding(self) -> float:
+        """The most that a sum of μ and the columns' worths can be out by."""
+        return _ROUNDING * float(np.abs(self.mu).sum())
+
     def by_column(self, allowed: Bools) -> Floats:
         """The cost as [column, node], and infinite outside `allowed`."""
         return np.where(allowed, self.cost, np.inf).T.copy()
@@ -62,7 +67,7 @@ class Relaxation:
         """The bound, and the options that a design below `cutoff` can use, if any. `slack` trades bound for speed."""
         bound, worth, bounds = lagrange.probe(self.additive._replace(slack=slack), self.instance.room, self.mu)
         bounds[~self.allowed] = np.inf
-        rounding = _ROUNDING * float(np.abs(self.mu).sum())
+        rounding = self.rounding
         bound, cutoff = max(bound, float(bounds.min(axis=1).max())), cutoff + rounding
         if math.isnan(bound + rounding):
             raise ArithmeticError("A bound is not a number.")

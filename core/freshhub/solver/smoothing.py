@@ -45,7 +45,7 @@ class Smoothing:
             nowhere[: n + 1], nowhere[:0], nowhere[: links + 1], reverse, heat, node_heat, none, none, none
         )
         self._near = np.zeros((n, len(instance.sites)), dtype=bool)
-        self._temperature = min(_WARMTH * gap / node_heat.sum(), _HOTTEST)
+        self._temperature = float(np.clip(_WARMTH * gap / node_heat.sum(), 1e-30, _HOTTEST))
         self._market = _market_at(start, self._temperature * node_heat)
         usual = max(math.sqrt(FIRST_ENTRIES / (links or 1)), FEWEST_NEAR)
         self._widest = (widest or usual) if instance.model.factored else math.inf
