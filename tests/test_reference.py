@@ -7,6 +7,9 @@ import pytest
 import freshhub
 from benchmarks.cases import COLOMBIA, REFERENCE, published, study_rows
 from freshhub import Settings
+from freshhub.model.problem import Problem
+from freshhub.model.result import Result
+from freshhub.solver.run import run
 
 CASES = json.loads((REFERENCE / "small-cases.json").read_text())
 PLANS = json.loads((REFERENCE / "planning" / "cases.json").read_text())
@@ -75,3 +78,12 @@ def test_colombia(shared_data):
         assert (result.status, len(result.hubs)) == ("optimal", hubs)
         assert result.profit == pytest.approx(profit, abs=1)
     assert freshhub.solve(network).all_direct.profit == pytest.approx(84_267_273_531, abs=1)
+
+
+@pytest.mark.slow
+def test_places_that_ship_only_in_good_weeks_get_the_same_hub_from_any_start(shared_data):
+    problem = Problem.of(freshhub.load(shared_data / "colombia"), Settings(omega=4.5))
+    for starts in ([], [run(problem.change(omega=0)).hub_of]):
+        result = Result.of(problem, run(problem, starts=starts))
+        assert result.proven
+        assert (result.profit, result.nominal_profit) == pytest.approx((69_311_512_914, 102_579_762_845), abs=1000)

@@ -10,12 +10,16 @@ from freshhub.solver.incumbent import Incumbent
 from freshhub.solver.instance import Instance
 from freshhub.solver.screening import Screening
 from freshhub.solver.sketch import greedy_hubs, roomiest_hubs
+from freshhub.solver.ties import prefer_the_mean
 from freshhub.solver.tree import search_tree
 
 
 def solve_fast(incumbent: Incumbent) -> None:
     """Improve `incumbent` until it is proven. Raises `Stopped` if its watch runs out first."""
-    incumbent.prove(_search(Instance(incumbent.problem), incumbent))
+    instance = Instance(incumbent.problem)
+    bound = _search(instance, incumbent)
+    prefer_the_mean(instance, incumbent)
+    incumbent.prove(bound)
 
 
 def _search(instance: Instance, incumbent: Incumbent) -> float:

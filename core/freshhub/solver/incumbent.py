@@ -56,6 +56,13 @@ class Incumbent:
                 self.move = hardest_move([best, *self._rivals], self.move)
         return design
 
+    def offer_tie(self, allocation: Iterable[int]) -> None:
+        """Keep a design that is as good as the best but for rounding, if it earns more on average."""
+        design, best = price(self.problem, allocation), self.design
+        tied = best and design.profit >= best.profit - 1e-14 * best.scale
+        if best and tied and design.nominal_profit > best.nominal_profit and design.feasible:
+            self.design = design
+
     def prove(self, bound: float) -> None:
         """Record that no design below the cutoff costs less than `bound`."""
         if bound > self.bound:
