@@ -13,7 +13,7 @@ from freshhub.present.figures.basemap import Basemap, basemap
 from freshhub.present.figures.hub_colours import hub_colours
 from freshhub.present.figures.labels import place_labels
 from freshhub.present.figures.map_lines import MANY_PLACES, Traffic
-from freshhub.present.figures.style import GREEN, GREY, RED, Shape, Trace, figure, hover, plain, scatter, shape
+from freshhub.present.figures.style import CLEAR, GREEN, GREY, RED, Shape, Trace, figure, hover, plain, scatter, shape
 from freshhub.present.words import amount, money, number
 
 # Its name in the legend, the places, and the symbol with its colour and size.
@@ -106,9 +106,9 @@ def network_map(
         yaxis={"visible": False, "range": [south, north], "scaleanchor": "x"},
         margin={"l": 0, "r": 0, "t": 0, "b": _LEGEND_HEIGHT, "pad": 0},
         legend={"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "traceorder": "reversed", "font": {"size": 12},
-                "bgcolor": "rgba(0,0,0,0)", "itemclick": False, "itemdoubleclick": False},
+                "bgcolor": CLEAR, "itemclick": False, "itemdoubleclick": False},
         dragmode="pan",
-        modebar={"bgcolor": "rgba(0,0,0,0)", "color": GREY, "activecolor": GREEN},
+        modebar={"bgcolor": CLEAR, "color": GREY, "activecolor": GREEN},
     )  # fmt: skip
 
 
@@ -233,7 +233,7 @@ def _labels(
         mode="markers+text",
         marker={
             "size": (diameters[shown] * np.where(is_hub[shown], 1.15, 1)).round(1).tolist(),
-            "color": "rgba(0,0,0,0)",
+            "color": CLEAR,
             "line": {"width": 0},
         },
         text=[f"<b>{plain(texts[i])}</b>" if is_hub[i] else plain(texts[i]) for i in shown],

@@ -19,7 +19,7 @@ PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9")
 BLUE, ORANGE, GREEN, _, RED, _ = PALETTE
 GREY = "#8a8f98"
 GRID = "rgba(128,128,128,0.18)"
-_CLEAR = "rgba(0,0,0,0)"
+CLEAR = "rgba(0,0,0,0)"
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ def path_of(lines: Iterable[Iterable[Sequence[float]]], digits: int = 10) -> str
     return "".join("M" + "L".join(f"{x:.{digits}g},{y:.{digits}g}" for x, y in line) for line in lines)
 
 
-def shape(path: str, line: dict[str, Any], name: str = "", fill: str = _CLEAR) -> Shape:
+def shape(path: str, line: dict[str, Any], name: str = "", fill: str = CLEAR) -> Shape:
     """Lines below the traces that do not answer the mouse. A browser draws them in half the time of a trace."""
     return {"type": "path", "path": path, "line": line, "name": name, "fillcolor": fill, "opacity": 1, "layer": "below"}
 
@@ -75,7 +75,7 @@ def shape(path: str, line: dict[str, Any], name: str = "", fill: str = _CLEAR) -
 def legend(font: int = 12) -> dict[str, Any]:
     """Held at the top of the frame. One that sits on the plot slides into it when the window is widened."""
     place = {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"}
-    return place | {"bgcolor": _CLEAR, "font": {"size": font}}
+    return place | {"bgcolor": CLEAR, "font": {"size": font}}
 
 
 def figure(traces: Sequence[Trace], height: int, **layout: Any) -> go.Figure:
@@ -84,8 +84,8 @@ def figure(traces: Sequence[Trace], height: int, **layout: Any) -> go.Figure:
         "template": {"layout": {"font": {"size": 13}}},
         "height": height,
         "margin": {"l": 4, "r": 12, "t": 8, "b": 4, "pad": 0},
-        "paper_bgcolor": _CLEAR,
-        "plot_bgcolor": _CLEAR,
+        "paper_bgcolor": CLEAR,
+        "plot_bgcolor": CLEAR,
         "hovermode": "closest",
         "showlegend": True,
         "legend": legend(),
